@@ -1,0 +1,1 @@
+"""Measurements that take too long for the test suite. The docs give each one's command and result."""

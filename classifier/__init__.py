@@ -1,0 +1,1 @@
+"""Sound in, findings out. Nothing in this package knows Django."""

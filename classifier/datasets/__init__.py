@@ -1,0 +1,18 @@
+"""The public data sets: one module each, with its reader, licence and citation."""
+
+from classifier.datasets import hls_cmds, icbhi, kauh, sprsound
+from classifier.datasets.base import Dataset
+from classifier.findings import Origin
+
+SIMULATOR = Dataset(
+    key="simulator",
+    name="Auscult simulator",
+    origin=Origin.SIMULATED,
+    description="Simulated sounds",
+    citation="Synthesised; no patient was recorded",
+    licence="",
+    url="",
+    read=lambda files: iter(()),
+)
+PUBLISHED = (sprsound.DATASET, kauh.DATASET, hls_cmds.DATASET, icbhi.DATASET)
+DATASETS = {dataset.key: dataset for dataset in (*PUBLISHED, SIMULATOR)}

@@ -1,0 +1,87 @@
+"""What every data set reader produces."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from classifier.findings import Distractor, Event, Finding, Origin, label_of
+
+AGE_BANDS = {
+    "Under 1 year": (0, 1),
+    "1–5 years": (1, 6),
+    "6–11 years": (6, 12),
+    "12–17 years": (12, 18),
+    "18–39 years": (18, 40),
+    "40–64 years": (40, 65),
+    "65 years and over": (65, 150),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """One labelled audio file."""
+
+    dataset: str
+    path: Path
+    patient: str
+    """The publisher's identifier; empty when the file does not say."""
+    findings: frozenset[Finding]
+    device: str
+    events: tuple[Event, ...] = ()
+    """Empty when only the whole recording is labelled. Unmarked stretches are unknown, not normal."""
+    site: str = ""
+    age: float | None = None
+    split: str = ""
+    take: str = ""
+    """Shared by files that are one recording under different filters."""
+    distractor: Distractor | None = None
+    """Set for a file that holds no breathing."""
+
+    @property
+    def label(self) -> str:
+        return label_of(self.findings)
+
+    @property
+    def patient_key(self) -> str:
+        return patient_key(self.dataset, self.patient)
+
+    @property
+    def take_key(self) -> str:
+        return f"{self.dataset}/{self.take or self.path.stem}"
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A file that was left out, and why."""
+
+    path: Path
+    reason: str
+    fault: bool = True
+    """False when leaving it out is routine, as for a repeated file."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    key: str
+    name: str
+    origin: Origin
+    description: str
+    citation: str
+    licence: str
+    url: str
+    read: Callable[[Sequence[Path]], Iterator[Source | Skipped]]
+    """Picks this data set's recordings out of any list of files, the best of each take first."""
+    evaluation_only: bool = False
+
+
+def patient_key(dataset: str, patient: str) -> str:
+    """Names a patient across data sets; empty when the patient is unknown."""
+    return f"{dataset}/{patient}" if patient else ""
+
+
+def wavs(files: Sequence[Path]) -> Iterator[Path]:
+    return (path for path in files if path.suffix.lower() == ".wav")
+
+
+def age_band(age: float | None) -> str:
+    return next((name for name, (low, limit) in AGE_BANDS.items() if age is not None and low <= age < limit), "")

@@ -1,0 +1,100 @@
+"""SPRSound: children, with events timed by the data set's physicians."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from classifier.datasets.base import Dataset, Skipped, Source, wavs
+from classifier.errors import DataError
+from classifier.files import read_text
+from classifier.findings import Event, Finding, Origin
+
+NAME = re.compile(r"(?P<patient>\d*)_(?P<age>\d+(?:\.\d+)?)?_[01]?_(?P<site>p\d+)_\d+")
+SITES = {"p1": "Left posterior", "p2": "Left lateral", "p3": "Right posterior", "p4": "Right lateral"}
+EVENT_TYPES = {
+    "normal": (Finding.NORMAL,),
+    "fine crackle": (Finding.FINE_CRACKLES,),
+    "coarse crackle": (Finding.COARSE_CRACKLES,),
+    "wheeze": (Finding.WHEEZES,),
+    "rhonchi": (Finding.RHONCHI,),
+    "stridor": (Finding.STRIDOR,),
+    "wheeze+crackle": (Finding.WHEEZES, Finding.CRACKLES),
+}
+VERDICTS = ("normal", "cas", "das", "cas & das", "poor quality")
+SPLITS = {"train2022_json": "train", "intra_test_json": "intra-patient test", "inter_test_json": "inter-patient test"}
+
+
+def parse_annotation(text: str) -> tuple[str, tuple[Event, ...]]:
+    """The verdict on the whole recording, in lower case, and its events in order."""
+    try:
+        content = json.loads(text)
+        # The publisher's README and its files spell this key differently.
+        key = "recording_annotation" if "recording_annotation" in content else "record_annotation"
+        verdict = content[key].strip().lower()
+        events = sorted(
+            Event(float(event["start"]) / 1000, float(event["end"]) / 1000, finding)
+            for event in content["event_annotation"]
+            for finding in EVENT_TYPES[event["type"].strip().lower()]
+        )
+    except json.JSONDecodeError as error:
+        raise DataError(f"Its annotation is not valid JSON (line {error.lineno}).") from error
+    except KeyError as error:
+        raise DataError(f"Its annotation lacks a field or has an unknown event type: {error}.") from error
+    except (AttributeError, TypeError, ValueError) as error:
+        raise DataError(f"Its annotation has a malformed value: {error}.") from error
+    if verdict not in VERDICTS:
+        raise DataError(f"Its annotation has an unknown verdict: {verdict!r}.")
+    if not all(0 <= event.start <= event.end < math.inf for event in events):
+        raise DataError("Its annotation has an event whose times are impossible.")
+    return verdict, tuple(events)
+
+
+def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
+    # A full clone repeats annotations in task folders; the official split's copy wins.
+    annotations = {
+        path.stem: path
+        for path in sorted(files, key=lambda path: path.parent.name in SPLITS)
+        if path.suffix.lower() == ".json"
+    }
+    for path in wavs(files):
+        if not (name := NAME.fullmatch(path.stem)):
+            continue
+        if path.stem not in annotations:
+            yield Skipped(path, f"Its annotation, {path.stem}.json, is missing.")
+            continue
+        try:
+            verdict, events = parse_annotation(read_text(annotations[path.stem]))
+        except (DataError, OSError) as error:
+            yield Skipped(path, str(error))
+            continue
+        findings = frozenset(event.finding for event in events) - {Finding.NORMAL}
+        if verdict == "poor quality":
+            yield Skipped(path, "Marked as poor quality by the data set.", fault=False)
+        elif (verdict == "normal") == bool(findings):
+            yield Skipped(path, "Its verdict and its events disagree.")
+        else:
+            yield Source(
+                dataset=DATASET.key,
+                path=path,
+                patient=name["patient"],
+                findings=findings or frozenset({Finding.NORMAL}),
+                device="Yunting model II",
+                events=events,
+                site=SITES.get(name["site"], ""),
+                age=float(name["age"]) if name["age"] else None,
+                split=SPLITS.get(annotations[path.stem].parent.name, ""),
+            )
+
+
+DATASET = Dataset(
+    key="sprsound",
+    name="SPRSound",
+    origin=Origin.PATIENT,
+    description="Children",
+    citation="Zhang et al., IEEE TBioCAS 16(5), 2022",
+    licence="CC BY 4.0",
+    url="https://github.com/SJTU-YONGFU-RESEARCH-GRP/SPRSound",
+    read=read,
+)

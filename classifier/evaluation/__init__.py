@@ -1,0 +1,1 @@
+"""Scores a model on patients that the scoring fold never heard."""

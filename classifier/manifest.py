@@ -1,0 +1,41 @@
+"""What a model file says about itself. Readable without torch."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from safetensors import SafetensorError, safe_open
+
+from classifier.errors import ModelError
+
+FORMAT = 1
+SHIPPED = Path(__file__).parent / "weights" / "model.safetensors"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    version: str
+    """A digest of the weights."""
+    recipe: dict[str, Any]
+    """Features, network and training settings."""
+    held_out: dict[str, int]
+    """Every training patient, and the one fold that never heard them."""
+    training: dict[str, dict[str, dict[str, int]]]
+    """Counts of recordings and patients, by data set and label."""
+
+    def as_metadata(self) -> dict[str, str]:
+        return {"auscult": json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)}
+
+    @classmethod
+    def read(cls, path: Path) -> "Manifest":
+        if not path.is_file():
+            raise ModelError(f"There is no model file at {path}.")
+        try:
+            with safe_open(path, framework="numpy") as file:
+                content = json.loads(file.metadata()["auscult"])
+            if content["format"] > FORMAT:
+                raise ModelError(f"{path} was written by a newer Auscult. Upgrade to use it.")
+            return cls(content["version"], content["recipe"], content["held_out"], content["training"])
+        except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
+            raise ModelError(f"{path} is not an Auscult model file, or is damaged.") from error

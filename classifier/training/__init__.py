@@ -1,0 +1,1 @@
+"""Trains a model: one network for each of five groups of patients that it never hears."""

@@ -1,0 +1,70 @@
+"""What the model concludes about a recording, and how that follows from its scores."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from classifier.audio import Samples
+from classifier.findings import ABNORMAL, CLASSES, SURE, Event, Finding
+
+EVENT_PROBABILITY = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    probabilities: dict[Finding, float]
+    """Of the four classes; they sum to 1."""
+    present: frozenset[Finding]
+    """Findings that are more likely there than not, each judged alone."""
+    unusable: str
+    """Empty, or what is heard in place of breathing: a `Distractor` or "silence"."""
+    timeline: Samples
+    """(frames, abnormal classes): the probability of each finding at each moment."""
+    frame_seconds: float
+
+    @property
+    def label(self) -> Finding:
+        return max(CLASSES, key=self.probabilities.__getitem__)
+
+    @property
+    def p_abnormal(self) -> float:
+        return 1 - self.probabilities[Finding.NORMAL]
+
+    @property
+    def uncertain(self) -> bool:
+        return bool(self.unusable) or self.probabilities[self.label] < SURE
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The abnormal findings heard, the label first. Two or more mean a mixed sound."""
+        if self.unusable or self.label is Finding.NORMAL:
+            return []
+        return [self.label, *(finding for finding in ABNORMAL if finding in self.present - {self.label})]
+
+    @property
+    def events(self) -> list[Event]:
+        events = []
+        for finding in self.findings:
+            trace = self.timeline[:, ABNORMAL.index(finding)]
+            # A finding that is named is always located, however faint.
+            active = trace >= min(EVENT_PROBABILITY, 0.8 * trace.max())
+            active[1:-1] |= active[:-2] & active[2:]
+            edges = np.flatnonzero(np.diff(active, prepend=False, append=False)) * self.frame_seconds
+            events += [Event(float(start), float(end), finding) for start, end in edges.reshape(-1, 2)]
+        return sorted(events)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "label": self.label.value,
+            "p_abnormal": round(self.p_abnormal, 7),
+            "probabilities": {finding.value: round(value, 7) for finding, value in self.probabilities.items()},
+            "uncertain": self.uncertain,
+            "findings": [finding.value for finding in self.findings],
+            "unusable": self.unusable or None,
+            "events": [event.as_dict() for event in self.events],
+        }
+
+    def timeline_as_dict(self) -> dict[str, Any]:
+        traces = self.timeline.astype(float).round(2).T.tolist()
+        return {"step": self.frame_seconds, **dict(zip((finding.value for finding in ABNORMAL), traces, strict=True))}
