@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import signal
 
 from classifier.audio import Sound, frame_power
 from classifier.findings import Event, Finding
@@ -31,7 +32,8 @@ def best_start(sound: Sound, events: Sequence[Event]) -> float:
     noise[times < 0.5] += 0.5  # the stethoscope lands here even when it does so quietly
     if wanted:
         noise[marked] = 0  # a loud finding is no thump
-    held = np.convolve(marked, window, "valid")
+    # Marks count for less near the ends, so that a finding comes with the breath around it.
+    held = np.convolve(marked, signal.windows.tukey(len(window), 0.25), "valid")
     score = held * (1.0 if wanted else 0.2) - np.convolve(noise, window, "valid")
     if wanted:
         score[held < 0.7 * held.max()] = -np.inf

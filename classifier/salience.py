@@ -13,7 +13,7 @@ RATE = 4_000
 HOP = 80
 FFT = 256
 SPIKE_DB = 7
-TONE_DB = 6
+TONE_DB = 5
 """Plain breath noise seldom stands out from its surroundings by more than these."""
 TONE_BANDS = {Finding.WHEEZES: (150, 1_200), Finding.RHONCHI: (90, 300), Finding.STRIDOR: (300, 1_500)}
 
@@ -38,7 +38,7 @@ def salience(sound: Sound, label: str, events: Sequence[Event]) -> float:
         evidence.append(spikes)
     if band := TONE_BANDS.get(Finding.WHEEZES if label == MIXED else Finding(label)):
         evidence.append(_tones(samples, *band)[:frames])
-    return float(min(np.log1p(trace[marked].sum()) for trace in evidence) - np.log1p(spikes[~marked].sum()) / 4)
+    return float(min(np.log1p(trace[marked].sum()) for trace in evidence) - np.log1p(spikes[~marked].sum()) / 6)
 
 
 def _decibels(power: Samples) -> Samples:
@@ -54,7 +54,7 @@ def _spikes(samples: Samples) -> Samples:
 def _tones(samples: Samples, low_hz: float, high_hz: float) -> Samples:
     """Per frame, how far the strongest lasting peak of the band rises over the frequencies around it."""
     framed = np.lib.stride_tricks.sliding_window_view(np.pad(samples, FFT // 2), FFT)[::HOP]
-    level = ndimage.uniform_filter1d(_decibels(np.abs(np.fft.rfft(framed * np.hanning(FFT))) ** 2), 4, axis=0)
+    level = ndimage.uniform_filter1d(_decibels(np.abs(np.fft.rfft(framed * np.hanning(FFT))) ** 2), 7, axis=0)
     rise = level - ndimage.uniform_filter1d(level, 15, axis=1)
     rise[level < np.percentile(level, 99) - 30] = 0  # too faint to hear beside the rest
     return np.maximum(rise[:, round(low_hz * FFT / RATE) : round(high_hz * FFT / RATE)].max(axis=1) - TONE_DB, 0)

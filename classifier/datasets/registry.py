@@ -17,10 +17,10 @@ from classifier.datasets import sprsound
 from classifier.datasets.base import Source
 from classifier.datasets.scanning import scan
 from classifier.files import read_text
-from classifier.findings import CLASSES, Finding
+from classifier.findings import CLASSES, MIXED, Finding
 
 REGISTRY = Path(__file__).with_name("starter.tsv")
-PER_CLASS = 144
+QUOTAS = {**dict.fromkeys(CLASSES, 136), Finding.STRIDOR: 12, MIXED: 12}
 
 
 class Entry(NamedTuple):
@@ -42,20 +42,20 @@ def annotation_digest(text: str) -> str:
 
 
 def choose(sources: Sequence[Source]) -> list[Source]:
-    """Of each class, every patient's best-marked recording, then every patient's second, and so on."""
+    """Of each label, every patient's best-marked recording, then every patient's second, and so on."""
     chosen: list[Source] = []
-    for finding in CLASSES:
+    for finding, quota in QUOTAS.items():
         by_patient = defaultdict(list)
-        for source in sorted(sources, key=lambda source: (-_marked_seconds(source, finding), source.path.name)):
+        for source in sorted(sources, key=lambda source: (-_marked_seconds(source), source.path.name)):
             if source.label == finding:
                 by_patient[source.patient].append(source)
         rounds = itertools.chain.from_iterable(itertools.zip_longest(*by_patient.values()))
-        chosen += itertools.islice(filter(None, rounds), PER_CLASS)
+        chosen += itertools.islice(filter(None, rounds), quota)
     return chosen
 
 
-def _marked_seconds(source: Source, finding: Finding) -> float:
-    return sum(event.end - event.start for event in source.events if event.finding.family is finding)
+def _marked_seconds(source: Source) -> float:
+    return sum(event.end - event.start for event in source.events if event.finding in source.findings)
 
 
 def rebuild(root: Path) -> None:

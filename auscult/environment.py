@@ -1,0 +1,84 @@
+"""Turns environment variables into settings, with a hint at the fix when one is wrong."""
+
+import os
+import secrets
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+import dj_database_url
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+
+def flag(name: str, *, default: bool = False) -> bool:
+    value = os.environ.get(name, "").strip().lower()
+    if value not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        raise ImproperlyConfigured(f"{name} must be 1 or 0, not {value!r}.")
+    return value in ("1", "true", "yes", "on") if value else default
+
+
+def path(name: str) -> Path | None:
+    value = os.environ.get(name, "").strip()
+    return Path(value).expanduser().absolute() if value else None
+
+
+def address(name: str) -> str:
+    value = os.environ.get(name, "").strip().rstrip("/")
+    if value and not (value.startswith(("http://", "https://")) and urlsplit(value).hostname):
+        raise ImproperlyConfigured(f"{name} must start with http:// or https://, unlike {value!r}.")
+    return value
+
+
+class MailServer(NamedTuple):
+    scheme: str = ""
+    host: str = ""
+    port: int = 0
+    user: str = ""
+    password: str = ""
+
+
+def mail_server(name: str) -> MailServer:
+    if not (value := os.environ.get(name, "").strip()):
+        return MailServer()
+    ports = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
+    with suppress(ValueError):
+        url = urlsplit(value)
+        if url.scheme in ports and url.hostname:
+            user, password = unquote(url.username or ""), unquote(url.password or "")
+            return MailServer(url.scheme, url.hostname, url.port or ports[url.scheme], user, password)
+    raise ImproperlyConfigured(f"{name} must look like smtp+tls://user:password@host:587 (or smtp://, or smtps://).")
+
+
+def data_folder() -> Path:
+    return path("AUSCULT_DATA_DIR") or platformdirs.user_data_path("auscult", appauthor=False)
+
+
+def secret_key(folder: Path) -> str:
+    """Made on first use, readable by its owner alone."""
+    file = folder / "secret_key"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not file.exists() or not file.stat().st_size:
+            file.touch(mode=0o600)
+            file.write_text(secrets.token_urlsafe(50))
+        return file.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data folder {folder} cannot be used: {error.strerror}. Set AUSCULT_DATA_DIR to a writable folder."
+        ) from error
+
+
+def database(folder: Path) -> dict[str, Any]:
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "auscult.sqlite3"}
+    if url := os.environ.get("DATABASE_URL"):
+        try:
+            config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        except ValueError as error:
+            raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.") from error
+    if config["ENGINE"].endswith("sqlite3"):
+        # Immediate transactions queue for the write lock; deferred ones would fail when they meet.
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL"
+        config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": pragmas}
+    return config

@@ -1,0 +1,43 @@
+from django.db import connection
+from django.http import HttpRequest, JsonResponse
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from quizzes.attempts import urls as attempts
+from quizzes.common.api import not_found
+from quizzes.jobs import urls as jobs
+from quizzes.people import urls as people
+from quizzes.practice import urls as practice
+from quizzes.reports import urls as reports
+from quizzes.sounds import urls as sounds
+from quizzes.uploads import urls as uploads
+
+
+def health(request: HttpRequest) -> JsonResponse:
+    connection.ensure_connection()
+    return JsonResponse({"status": "ok"})
+
+
+api = [
+    *people.api,
+    *jobs.api,
+    *sounds.api,
+    *attempts.api,
+    *uploads.api,
+    *practice.api,
+    *reports.api,
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    re_path(r".*/$", not_found),
+]
+
+urlpatterns = [
+    *people.pages,
+    *sounds.pages,
+    *attempts.pages,
+    *uploads.pages,
+    *practice.pages,
+    *reports.pages,
+    path("api/v1/", include((api, "api"))),
+    path("healthz", health),
+]

@@ -1,0 +1,1 @@
+"""The product: one small Django app per subject."""

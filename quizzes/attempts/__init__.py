@@ -1,0 +1,1 @@
+"""Quizzes: drawing clips, answering and grading."""

@@ -1,0 +1,60 @@
+"""Starts attempts."""
+
+from collections.abc import Sequence
+from random import SystemRandom
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from classifier.findings import CLASSES
+from quizzes.attempts import drawing
+from quizzes.attempts.drawing import Candidate
+from quizzes.attempts.models import Attempt, Question
+from quizzes.people.models import User
+from quizzes.sounds import library
+from quizzes.sounds.models import Clip
+
+DEFAULT_LENGTH = 20
+MIN_LENGTH, MAX_LENGTH = 4, 60
+RANDOM = SystemRandom()
+
+
+def _candidates(clips: QuerySet[Clip], field: str) -> list[tuple[str, Candidate]]:
+    rows = clips.values_list(field, "pk", "recording__dataset", "recording__patient", "prior", "shift")
+    return [
+        (label, Candidate.of(pk, dataset, patient, prior + shift)) for label, pk, dataset, patient, prior, shift in rows
+    ]
+
+
+def pools(dataset: str, labels: Sequence[str] = CLASSES, field: str = "label") -> dict[str, list[Candidate]]:
+    """A data set's open clips, by the value of `field`."""
+    found: dict[str, list[Candidate]] = {str(label): [] for label in labels}
+    clips = library.quiz_clips().filter(recording__dataset=dataset, **{f"{field}__in": labels}).order_by("pk")
+    for label, candidate in _candidates(clips, field):
+        found[label].append(candidate)
+    return found
+
+
+def heard_by(learner: User) -> list[Candidate]:
+    """One entry for each answer."""
+    clips = Clip.objects.filter(questions__attempt__learner=learner, questions__answer__isnull=False)
+    return [candidate for _, candidate in _candidates(clips, "label")]
+
+
+@transaction.atomic
+def begin(*, learner: User, kind: str, dataset: str, options: Sequence[str], clips: Sequence[Candidate]) -> Attempt:
+    assert learner.level
+    attempt = Attempt.objects.create(
+        learner=learner, kind=kind, level=learner.level, dataset=dataset, options=list(options)
+    )
+    Question.objects.bulk_create(
+        Question(attempt=attempt, number=n, clip_id=one.clip) for n, one in enumerate(clips, 1)
+    )
+    return attempt
+
+
+def start_quiz(*, learner: User, dataset: str = "", length: int = DEFAULT_LENGTH) -> Attempt:
+    dataset = library.collection(dataset).dataset.key
+    available = pools(dataset)
+    clips = drawing.draw(available, length, drawing.new_to(heard_by(learner)), RANDOM)
+    return begin(learner=learner, kind=Attempt.Kind.QUIZ, dataset=dataset, options=list(available), clips=clips)

@@ -1,0 +1,85 @@
+from collections.abc import Callable
+from uuid import UUID
+
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_POST
+from rest_framework.serializers import Serializer, ValidationError
+
+from classifier.findings import CLASSES
+from quizzes.attempts import results, starting
+from quizzes.attempts.api import start_for
+from quizzes.attempts.hints import LISTEN_FOR
+from quizzes.attempts.models import Answer, Attempt
+from quizzes.attempts.serializers import StartSerializer
+from quizzes.common.api import invalid_message
+from quizzes.common.errors import Conflict
+from quizzes.people.access import learner_required, may_learn, open_to_learners, user_of
+from quizzes.people.models import Level
+from quizzes.sounds import library
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    unfinished = None
+    if request.user.is_authenticated:
+        attempts = Attempt.objects.annotate(length=Count("questions"), answered=Count("questions__answer"))
+        unfinished = attempts.filter(learner=user_of(request), finished_at=None).order_by("-started_at").first()
+    context = {
+        "may_learn": may_learn(request),
+        "levels": Level.objects.all(),
+        "collections": library.collections(),
+        "unfinished": unfinished,
+        "classes": CLASSES,
+        "length": starting.DEFAULT_LENGTH,
+    }
+    return render(request, "attempts/home.html", context)
+
+
+def start_and_open(request: HttpRequest, form: Serializer, start: Callable[..., Attempt], *, back: str) -> HttpResponse:
+    try:
+        return redirect("quiz", start_for(request, form, start).pk)
+    except ValidationError as error:
+        messages.error(request, invalid_message(error))
+    except Conflict as error:
+        messages.error(request, str(error))
+    return redirect(back)
+
+
+@require_POST
+@open_to_learners
+def start(request: HttpRequest) -> HttpResponse:
+    return start_and_open(request, StartSerializer(data=request.POST), starting.start_quiz, back="home")
+
+
+@learner_required
+@ensure_csrf_cookie
+def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
+    attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
+    if attempt.finished_at:
+        return redirect("result", pk)
+    context = {
+        "attempt": attempt,
+        "options": attempt.options,
+        "confidences": Answer.Confidence.choices,
+        "lacking": [
+            label for one in library.collections() if one.dataset.key == attempt.dataset for label in one.lacking
+        ],
+    }
+    return render(request, "attempts/quiz.html", context)
+
+
+@learner_required
+def result(request: HttpRequest, pk: UUID) -> HttpResponse:
+    attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
+    if not attempt.finished_at:
+        return redirect("quiz", pk)
+    context = {
+        "attempt": attempt,
+        "result": results.result_of(attempt),
+        "grades": results.GRADES[:-1],
+        "hints": LISTEN_FOR,
+    }
+    return render(request, "attempts/result.html", context)

@@ -1,0 +1,1 @@
+"""Plumbing that the apps share: errors, media responses, commands, template filters."""

@@ -1,0 +1,91 @@
+"""What every command shares: plain errors, progress bars and JSON output."""
+
+import json
+import sys
+from argparse import ArgumentTypeError
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.db import OperationalError
+from tqdm import tqdm
+
+from classifier.datasets.base import Skipped
+from classifier.errors import InputError
+from classifier.progress import Progress
+
+
+class Command(BaseCommand):
+    requires_system_checks: list[str] = []  # they import every page, which costs a second
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--no-color",
+        "--force-color",
+    }
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except InputError as error:
+            raise CommandError(error) from error
+        except OperationalError as error:
+            raise CommandError(f"The database cannot be used: {error}") from error
+        except OSError as error:
+            raise CommandError(f"{error.filename}: {error.strerror}." if error.filename else error) from error
+
+    def migrate(self) -> None:
+        call_command("migrate", verbosity=0, interactive=False)
+
+    def say(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
+
+    def warn_of(self, skipped: Sequence[Skipped]) -> None:
+        for one in skipped:
+            if one.fault:
+                self.stderr.write(f"Left out {one.path.name}: {one.reason}")
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress]:
+        """One bar for each stage, on standard error."""
+        bars: dict[str, tqdm] = {}
+
+        def show(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                close()
+                interval = 0.1 if sys.stderr.isatty() else 5  # a log file keeps every frame
+                layout = "{desc:<26}{percentage:3.0f}%|{bar:24}| {n}/{total} [{elapsed}<{remaining}]"
+                bars[stage] = tqdm(desc=stage, total=total, initial=done, mininterval=interval, bar_format=layout)
+            bars[stage].update(done - bars[stage].n)
+
+        def close() -> None:
+            while bars:
+                bars.popitem()[1].close()
+
+        try:
+            yield show
+        finally:
+            close()
+
+
+class ReportingCommand(Command):
+    """Prints for people, or with --json for programs."""
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
+
+    def report(self, options: dict[str, Any], data: Any, text: str) -> None:
+        self.say(json.dumps(data, allow_nan=False) if options["json"] else text)
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
+        return int(text)
+
+    return parse

@@ -1,0 +1,43 @@
+"""Sends stored files, honouring byte ranges."""
+
+import re
+
+from django.db.models.fields.files import FieldFile
+from django.http import Http404, HttpResponse
+from rest_framework.request import Request
+
+RANGE = re.compile(r"bytes=(\d{0,30})-(\d{0,30})", re.IGNORECASE)
+
+
+def byte_range(header: str, size: int) -> range | None:
+    """The bytes asked for: None means the whole file, and an empty range that none of them exist.
+
+    Malformed and multiple ranges are ignored, as RFC 9110 allows.
+    """
+    match = RANGE.fullmatch(header.strip())
+    if not match or not any(match.groups()):
+        return None
+    first, last = match.groups()
+    if not first:
+        return range(max(size - int(last), 0), size)
+    if last and int(last) < int(first):
+        return None
+    return range(int(first), min(int(last) + 1, size) if last else size)
+
+
+def file_response(request: Request, stored: FieldFile, content_type: str) -> HttpResponse:
+    """No name, date or ETag is sent: each could tell one clip from another."""
+    try:
+        size = stored.size
+    except (FileNotFoundError, ValueError):
+        raise Http404 from None
+    wanted = byte_range(request.headers.get("Range", ""), size)
+    headers = {"Accept-Ranges": "bytes", "Cache-Control": "private, max-age=3600", "Vary": "Cookie"}
+    if wanted is not None and not wanted:
+        return HttpResponse(status=416, headers=headers | {"Content-Range": f"bytes */{size}"})
+    if wanted:
+        headers["Content-Range"] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
+    with stored.open("rb") as file:
+        file.seek(wanted[0] if wanted else 0)
+        body = file.read(len(wanted) if wanted else size)
+    return HttpResponse(body, content_type=content_type, status=206 if wanted else 200, headers=headers)

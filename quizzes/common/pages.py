@@ -1,0 +1,29 @@
+"""Small things that page views share."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, QueryDict
+from django.utils.http import url_has_allowed_host_and_scheme
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What binds a form: None leaves it blank."""
+    return request.POST if request.method == "POST" else None
+
+
+def next_page(request: HttpRequest) -> str:
+    """Where `?next=` leads, if that is on this site."""
+    target = request.GET.get("next", "")
+    return target if target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None) else "/"
+
+
+def public_address(request: HttpRequest, path: str) -> str:
+    """A link for someone else to open."""
+    return (settings.AUSCULT_URL or f"{request.scheme}://{request.get_host()}") + path
+
+
+def site(request: HttpRequest) -> dict[str, Any]:
+    """The context processor that tells templates what this site allows."""
+    allows = {"guests": settings.AUSCULT_GUESTS, "sign_up": settings.AUSCULT_SIGN_UP, "mail": bool(settings.EMAIL_HOST)}
+    return {"allows": allows}

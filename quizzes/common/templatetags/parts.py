@@ -1,0 +1,26 @@
+"""Small pieces of markup that many pages use."""
+
+from django import template
+from django.templatetags.static import static
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+register = template.Library()
+
+
+@register.simple_tag
+def icon(name: str, classes: str = "") -> SafeString:
+    return format_html(
+        '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>', classes, static("icons.svg"), name
+    )
+
+
+@register.simple_tag
+def bar(share: float | None, classes: str = "") -> SafeString:
+    return format_html('<span class="bar {}" style="--share: {}"></span>', classes, f"{share or 0:.3f}")
+
+
+@register.simple_tag
+def current(here: object, link: object) -> SafeString:
+    """Marks the link to where the reader is."""
+    return SafeString('aria-current="page"' if here == link else "")

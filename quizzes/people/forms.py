@@ -1,0 +1,119 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.contrib.auth import password_validation
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, PasswordResetForm, SetPasswordForm
+from django.core.validators import RegexValidator
+
+from quizzes.people.models import Level, User, folded
+
+PASSWORD_RULE = "At least 8 characters, and not a common one."
+
+
+def _password(autocomplete: str, **more: Any) -> forms.CharField:
+    return forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": autocomplete}), **more)
+
+
+class IdentityForm(forms.ModelForm):
+    name = forms.CharField(max_length=100, widget=forms.TextInput({"autocomplete": "name"}))
+    email = forms.EmailField(
+        required=False,
+        max_length=254,
+        widget=forms.EmailInput({"autocomplete": "email"}),
+        error_messages={"unique": "This email already has an account."},
+    )
+    username = forms.CharField(
+        required=False,
+        max_length=100,
+        validators=[RegexValidator(r"^[\w.-]+\Z", "Use only letters, digits, dots, hyphens and underscores.")],
+        widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none"}),
+        help_text="An email, a username or both. Either one signs in.",
+        error_messages={"unique": "This username is taken."},
+    )
+
+    class Meta:
+        model = User
+        fields = ["name", "email", "username"]
+
+    def clean_email(self) -> str | None:
+        return folded(self.cleaned_data["email"]) or None
+
+    def clean_username(self) -> str | None:
+        return folded(self.cleaned_data["username"]) or None
+
+    def clean(self) -> None:
+        super().clean()
+        if all(self.cleaned_data.get(name, "invalid") is None for name in ("email", "username")):
+            self.add_error("email", "Give an email or a username to sign in with.")
+
+
+class AccountForm(IdentityForm):
+    """Makes an account, from a guest if one is given as the instance."""
+
+    password = _password("new-password", help_text=PASSWORD_RULE, validators=[password_validation.validate_password])
+
+    def save(self, commit: bool = True) -> Any:
+        self.instance.set_password(self.cleaned_data["password"])
+        return super().save(commit)
+
+
+class ProfileForm(IdentityForm):
+    level = forms.ModelChoiceField(
+        Level.objects.all(),
+        label="Training level",
+        required=False,
+        empty_label="Not chosen",
+        help_text="Past answers keep the level that they were given at.",
+    )
+
+    class Meta(IdentityForm.Meta):
+        fields = [*IdentityForm.Meta.fields, "level"]
+
+
+class NewPersonForm(IdentityForm):
+    is_educator = forms.BooleanField(label="Make them an educator", required=False)
+
+    class Meta(IdentityForm.Meta):
+        fields = [*IdentityForm.Meta.fields, "is_educator"]
+
+    def __init__(self, data: Any, *, by: User) -> None:
+        super().__init__(data)
+        self.instance.set_unusable_password()
+        if not by.is_owner:
+            del self.fields["is_educator"]
+
+
+class SignInForm(AuthenticationForm):
+    username = forms.CharField(
+        label="Email or username",
+        widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none", "autofocus": True}),
+    )
+    error_messages = {**AuthenticationForm.error_messages, "invalid_login": "That name and password do not match."}
+
+
+class NewPasswordForm(SetPasswordForm):
+    new_password1 = _password("new-password", label="New password", help_text=PASSWORD_RULE)
+    new_password2 = _password("new-password", label="The same again")
+
+
+class ChangePasswordForm(NewPasswordForm, PasswordChangeForm):
+    pass
+
+
+class ResetForm(PasswordResetForm):
+    def get_users(self, email: str) -> Iterator[User]:
+        """Unlike Django's, this includes people whom an educator added and who have no password yet."""
+        return iter(User.objects.filter(email=folded(email)))
+
+
+class DeleteForm(forms.Form):
+    password = _password("current-password", label="Your password")
+
+    def __init__(self, data: Any, *, user: User) -> None:
+        super().__init__(data)
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("That is not your password.")

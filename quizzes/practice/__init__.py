@@ -1,0 +1,1 @@
+"""Lessons, graded levels, adaptive practice and progress."""

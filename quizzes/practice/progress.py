@@ -1,0 +1,108 @@
+"""A learner's own record, and what they should do next."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from classifier.datasets import DATASETS
+from classifier.datasets.base import Dataset
+from classifier.findings import CLASSES, display
+from quizzes.attempts import results
+from quizzes.attempts.models import Answer, Attempt
+from quizzes.attempts.results import Result, Tally
+from quizzes.people.models import User
+from quizzes.practice import rounds, schedule
+from quizzes.stats.groups import OVERALL
+from quizzes.stats.published import KIM
+
+MIN_PEERS = 5
+"""Others, besides the learner: the average of fewer would give their scores away."""
+LABELS = [finding.value for finding in CLASSES]
+
+
+class Peers(NamedTuple):
+    n: int
+    you: float
+    mean: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Figures are of one data set, since a simulated sound is no measure of a patient's. Mastery is of all."""
+
+    dataset: Dataset
+    datasets: list[Dataset]
+    result: Result
+    sessions: list[tuple[Attempt, Tally]]
+    confusion: list[list[int]]
+    confidence: list[tuple[str, Tally]]
+    mastery: dict[str, schedule.Mastery]
+    peers: Peers | None
+    published: dict[str, dict[str, float]]
+    advice: str
+
+
+def of(learner: User, dataset: str = "") -> Progress | None:
+    """Of `dataset`, or else of the one that the learner has answered most. None before any answer."""
+    attempts = {one.pk: one for one in learner.attempts.exclude(kind=Attempt.Kind.ADVANCED).order_by("started_at")}
+    everything = list(results.answers().filter(question__attempt__learner=learner))
+    by_dataset: dict[str, list[Answer]] = defaultdict(list)
+    for answer in everything:
+        if attempt := attempts.get(answer.question.attempt_id):
+            by_dataset[attempt.dataset].append(answer)
+    if not by_dataset:
+        return None
+    keys = sorted(by_dataset, key=lambda key: -len(by_dataset[key]))
+    dataset = dataset if dataset in keys else keys[0]
+    given = by_dataset[dataset]
+    outcomes = defaultdict(list)
+    for answer in given:
+        outcomes[answer.question.attempt_id].append(answer.correct)
+    pairs = Counter((answer.label, answer.choice) for answer in given)
+    history, now = rounds.history(learner), timezone.now()
+    mastery = {label: schedule.mastery([one for one in history if one.label == label], now) for label in LABELS}
+    return Progress(
+        dataset=DATASETS[dataset],
+        datasets=[DATASETS[key] for key in keys],
+        result=results.summarise(given, LABELS),
+        sessions=[(one, Tally.of(outcomes[pk])) for pk, one in attempts.items() if pk in outcomes],
+        confusion=[[pairs[label, choice] for choice in LABELS] for label in LABELS],
+        confidence=[
+            (name, Tally.of(one.correct for one in given if one.confidence == value))
+            for value, name in Answer.Confidence.choices
+        ],
+        mastery=mastery,
+        peers=_peers(learner, dataset),
+        published={level: group.accuracy for level, group in KIM.items()},
+        advice=advice(mastery, schedule.needs(history, LABELS, now), everything),
+    )
+
+
+def _peers(learner: User, dataset: str) -> Peers | None:
+    """On finished quizzes alone, which are alike for everyone."""
+    quizzes = results.finished_quizzes().filter(dataset=dataset, level=learner.level_id, learner__is_simulated=False)
+    own, others = (
+        results.accuracies_by_level(part).get(str(learner.level_id), {}).get(OVERALL, [])
+        for part in (quizzes.filter(learner=learner), quizzes.exclude(learner=learner))
+    )
+    return Peers(len(others), own[0], fmean(others)) if own and len(others) >= MIN_PEERS else None
+
+
+def advice(mastery: dict[str, schedule.Mastery], need: dict[str, float], given: Sequence[Answer]) -> str:
+    def name(label: str) -> str:
+        return "normal breathing" if label == "normal" else display(label).lower()
+
+    if due := [label for label in mastery if mastery[label].due]:
+        return f"Review {name(due[0])} next: it has been some days since you showed that you know the sound."
+    if not (open_classes := [label for label in mastery if not mastery[label].mastered]):
+        return "You have mastered all four classes, so try the subtle or the advanced sounds next."
+    weakest = max(open_classes, key=need.__getitem__)
+    if mistaken := Counter(one.choice for one in given if one.label == weakest and not one.correct):
+        reason = f"when you miss the sound, you most often say {display(mistaken.most_common(1)[0][0]).lower()}"
+    else:
+        reason = f"{schedule.RUN - mastery[weakest].run} more right on new clips will master the sound"
+    return f"Practise {name(weakest)} next: {reason}."

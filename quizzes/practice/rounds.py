@@ -1,0 +1,66 @@
+"""Starts practice rounds: adaptive, of one difficulty, or advanced."""
+
+from django.db.models import Count
+from django.utils import timezone
+
+from classifier.findings import CLASSES, DETAILED
+from quizzes.attempts import drawing, starting
+from quizzes.attempts.drawing import Candidate
+from quizzes.attempts.models import Answer, Attempt
+from quizzes.common.errors import Conflict
+from quizzes.people.models import User
+from quizzes.practice import schedule
+from quizzes.sounds import difficulty, library
+
+Kind = Attempt.Kind
+KINDS = (Kind.ADAPTIVE, Kind.CLEAR, Kind.TYPICAL, Kind.SUBTLE, Kind.ADVANCED)
+LENGTH = 12
+MIN_ADVANCED_CLIPS = 3
+RECOMMENDED = {"student": Kind.CLEAR, "intern": Kind.CLEAR, "resident": Kind.TYPICAL, "fellow": Kind.SUBTLE}
+"""Where each training level starts. In Kim et al., interns did no better than students."""
+
+
+def history(learner: User) -> list[schedule.Trial]:
+    """Every answer on the four classes, oldest first. Advanced rounds ask a different question."""
+    answers = Answer.objects.filter(question__attempt__learner=learner).exclude(question__attempt__kind=Kind.ADVANCED)
+    clip = "question__clip"
+    rows = answers.order_by("answered_at").values_list(
+        "label",
+        "choice",
+        "answered_at",
+        "repeated",
+        "confidence",
+        "seconds",
+        clip,
+        f"{clip}__recording__dataset",
+        f"{clip}__recording__patient",
+    )
+    return [
+        schedule.Trial(label, choice == label, Candidate.of(*origin), at, not repeated, confidence, seconds)
+        for label, choice, at, repeated, confidence, seconds, *origin in rows
+    ]
+
+
+def advanced_options(dataset: str) -> list[str]:
+    """Only what this data set has: a sound borrowed from another would be known by its timbre."""
+    counts = dict(library.quiz_clips().filter(recording__dataset=dataset).values_list("detail").annotate(Count("pk")))
+    options = [str(label) for label in DETAILED if counts.get(label, 0) >= MIN_ADVANCED_CLIPS]
+    return options if any(option not in CLASSES for option in options) else []
+
+
+def start_round(*, learner: User, kind: str, dataset: str = "", length: int = LENGTH) -> Attempt:
+    source = library.collection(dataset).dataset
+    if kind == Kind.ADVANCED:
+        if not (options := advanced_options(source.key)):
+            raise Conflict("too_few_clips", f"{source.name} has no advanced sounds. Choose other sounds.")
+        pools = starting.pools(source.key, options, "detail")
+    else:
+        pools = starting.pools(source.key)
+    if kind in difficulty.BANDS:
+        for label, pool in pools.items():
+            pools[label] = [pool[index] for index in difficulty.in_band([one.difficulty for one in pool], kind)]
+    if kind == Kind.ADAPTIVE:
+        clips = schedule.draw_round(pools, history(learner), length, timezone.now(), starting.RANDOM)
+    else:
+        clips = drawing.draw(pools, length, drawing.new_to(starting.heard_by(learner)), starting.RANDOM)
+    return starting.begin(learner=learner, kind=kind, dataset=source.key, options=list(pools), clips=clips)

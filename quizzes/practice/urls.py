@@ -1,0 +1,15 @@
+from django.urls import path
+
+from quizzes.practice import views
+from quizzes.practice.api import Rounds
+
+pages = [
+    path("learn/", views.learn, name="learn"),
+    path("learn/<slug:key>/", views.lesson, name="lesson"),
+    path("sounds/", views.browse, name="browse"),
+    path("sound-check/", views.sound_check, name="sound-check"),
+    path("practice/", views.practice, name="practice"),
+    path("progress/", views.own_progress, name="progress"),
+    path("account/data/", views.download, name="download-data"),
+]
+api = [path("rounds/", Rounds.as_view(), name="rounds")]

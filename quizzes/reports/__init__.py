@@ -1,0 +1,1 @@
+"""Group reports and the model card."""

@@ -1,0 +1,56 @@
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from quizzes.attempts.serializers import TallySerializer
+from quizzes.common.api import responds
+from quizzes.people.access import IsEducator
+from quizzes.reports.views import chosen_report
+from quizzes.sounds.serializers import DatasetSerializer
+
+
+class GroupSerializer(serializers.Serializer):
+    group = serializers.CharField()
+    n = serializers.IntegerField()
+    mean = serializers.FloatField(allow_null=True)
+    sd = serializers.FloatField(allow_null=True)
+
+
+class PairSerializer(serializers.Serializer):
+    a = serializers.CharField()
+    b = serializers.CharField()
+    difference = serializers.FloatField(source="test.difference", allow_null=True, help_text="`a` minus `b`.")
+    student_p = serializers.FloatField(source="test.student.p", allow_null=True)
+    welch_p = serializers.FloatField(source="test.welch.p", allow_null=True)
+    holm_p = serializers.FloatField(allow_null=True)
+    untestable = serializers.CharField(source="test.untestable", help_text="Why there is no test.")
+
+
+class ScopeSerializer(serializers.Serializer):
+    scope = serializers.CharField(help_text="`overall` or a class.")
+    groups = GroupSerializer(many=True)
+    pairs = PairSerializer(many=True)
+    ai = TallySerializer()
+
+
+class LevelsReportSerializer(serializers.Serializer):
+    dataset = DatasetSerializer()
+    simulated = serializers.BooleanField(help_text="Whether the learners are simulated.")
+    scopes = ScopeSerializer(many=True)
+
+
+class Groups(APIView):
+    permission_classes = [IsEducator]
+
+    @responds(
+        LevelsReportSerializer,
+        parameters=[OpenApiParameter("dataset"), OpenApiParameter("learners", enum=["real", "simulated"])],
+    )
+    def get(self, request: Request) -> Response:
+        """Training levels compared on finished quizzes."""
+        if not (report := chosen_report(request.query_params)):
+            raise NotFound("Nobody has finished such a quiz yet.")
+        return Response(LevelsReportSerializer(report).data)

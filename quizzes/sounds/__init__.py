@@ -1,0 +1,1 @@
+"""The library: recordings, their clips and the AI's predictions."""

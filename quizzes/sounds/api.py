@@ -1,0 +1,75 @@
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from quizzes.common.api import FileView, audio_response, picture_response, responds
+from quizzes.common.media import file_response
+from quizzes.people.access import IsLearner, OpenToLearners, user_of
+from quizzes.sounds import library
+from quizzes.sounds.models import Clip, Playable, Problem
+from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, ProblemSerializer
+
+
+def audio_of(request: Request, sound: Playable) -> HttpResponse:
+    for_speaker = request.query_params.get("output") == "speaker"
+    return file_response(request, sound.speaker_audio if for_speaker else sound.audio, "audio/wav")
+
+
+def _visible() -> QuerySet[Clip]:
+    """Retired clips stay playable, because past results show them."""
+    return Clip.objects.filter(prediction__isnull=False, recording__reserved=False)
+
+
+class Collections(APIView):
+    permission_classes = [OpenToLearners]
+
+    @responds(CollectionSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The data sets that a quiz can draw from, the default first."""
+        return Response(CollectionSerializer(library.collections(), many=True).data)
+
+
+class ClipDetail(APIView):
+    permission_classes = [OpenToLearners]
+
+    @responds(ClipSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """A clip of the open library, with its label."""
+        return Response(
+            ClipSerializer(get_object_or_404(_visible().select_related("recording", "prediction"), pk=pk)).data
+        )
+
+
+class ClipAudio(FileView):
+    permission_classes = [OpenToLearners]
+
+    @audio_response
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        return audio_of(request, get_object_or_404(_visible(), pk=pk))
+
+
+class ClipSpectrogram(FileView):
+    permission_classes = [OpenToLearners]
+
+    @picture_response
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        return file_response(request, get_object_or_404(_visible(), pk=pk).spectrogram, "image/webp")
+
+
+class ClipProblem(APIView):
+    permission_classes = [IsLearner]
+
+    @responds(ProblemSerializer, request=ProblemSerializer)
+    def put(self, request: Request, pk: int) -> Response:
+        """Tell the educators that something is wrong with a clip. Sending it again replaces the note."""
+        form = ProblemSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        clip, note = get_object_or_404(_visible(), pk=pk), form.validated_data["note"]
+        problem, _ = Problem.objects.get_or_create(clip=clip, reporter=user_of(request), open=True)
+        if note:
+            problem.note = note
+            problem.save(update_fields=["note"])
+        return Response(ProblemSerializer(problem).data)

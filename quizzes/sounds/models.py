@@ -1,0 +1,138 @@
+import uuid
+from pathlib import PurePath
+
+from django.db import models
+
+from classifier.datasets import DATASETS
+from classifier.datasets.base import Dataset, age_band
+from classifier.findings import CLASSES, MIXED, Finding, display
+from quizzes.people.models import User
+
+CLASS_CHOICES = [(finding.value, finding.display) for finding in CLASSES]
+LABEL_CHOICES = [(str(label), display(label)) for label in (*Finding, MIXED)]
+
+
+def opaque_name(instance: models.Model, filename: str) -> str:
+    """Stored names say nothing of what a file holds."""
+    name = uuid.uuid4().hex
+    return f"{instance._meta.model_name}s/{name[:2]}/{name}{PurePath(filename).suffix}"
+
+
+class Recording(models.Model):
+    """A whole recording, as its publisher labelled it."""
+
+    dataset = models.CharField(max_length=30)
+    take = models.CharField(max_length=200, unique=True, help_text="The same for each filter of one recording.")
+    digest = models.CharField(max_length=64, unique=True, help_text="Of the decoded samples.")
+    patient = models.CharField(max_length=50, blank=True)
+    label = models.CharField(max_length=20, help_text="A finding's family, or mixed.")
+    findings = models.JSONField()
+    events = models.JSONField(default=list)
+    device = models.CharField(max_length=100, blank=True)
+    site = models.CharField(max_length=50, blank=True)
+    age = models.FloatField(null=True)
+    reserved = models.BooleanField(default=False, help_text="Its patient is kept for assessments.")
+    audio = models.FileField(upload_to=opaque_name)
+    imported_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.take
+
+    @property
+    def source(self) -> Dataset:
+        return DATASETS[self.dataset]
+
+    @property
+    def age_band(self) -> str:
+        return age_band(self.age)
+
+    @property
+    def finding_names(self) -> list[str]:
+        return [Finding(finding).display for finding in self.findings]
+
+
+class Playable(models.Model):
+    """Sound that is ready for a page."""
+
+    audio = models.FileField(upload_to=opaque_name)
+    speaker_audio = models.FileField(upload_to=opaque_name)
+    seconds = models.FloatField(default=0)
+    spectrogram = models.FileField(upload_to=opaque_name)
+    top_hz = models.PositiveIntegerField(default=0, help_text="The frequency at the spectrogram's upper edge.")
+    waveform = models.JSONField(default=list)
+
+    class Meta:
+        abstract = True
+
+    def delete_files(self) -> None:
+        for file in (self.audio, self.speaker_audio, self.spectrogram):
+            file.delete(save=False)
+
+
+class Clip(Playable):
+    """The stretch of a recording that quizzes play."""
+
+    recording = models.OneToOneField(Recording, on_delete=models.CASCADE)
+    start = models.FloatField(help_text="Seconds into the recording.")
+    label = models.CharField(max_length=20, choices=LABEL_CHOICES, help_text="A finding's family, or mixed.")
+    detail = models.CharField(max_length=20, blank=True, help_text="The finest label that is sure of this stretch.")
+    events = models.JSONField(default=list)
+    salience = models.FloatField(default=0, help_text="How plainly the signal shows its finding.")
+    prior = models.FloatField(default=0, help_text="Difficulty in logits, from its rank by salience among its like.")
+    shift = models.FloatField(default=0, help_text="What learners' first answers have added to that.")
+    first_answers = models.PositiveIntegerField(default=0)
+    retired = models.BooleanField(default=False, help_text="Kept for past results, and offered no more.")
+    prediction = models.ForeignKey(
+        "Prediction", null=True, on_delete=models.SET_NULL, related_name="+", help_text="That of the model in use."
+    )
+
+    def __str__(self) -> str:
+        return f"Clip {self.pk}"
+
+    @property
+    def name(self) -> str:
+        return display(self.detail or self.label)
+
+    @property
+    def difficulty(self) -> float:
+        return self.prior + self.shift
+
+
+class Prediction(models.Model):
+    """One model's opinion of a clip, or of an upload. Never changed, since answers point at it."""
+
+    clip = models.ForeignKey(Clip, null=True, on_delete=models.CASCADE, related_name="predictions")
+    model_version = models.CharField(max_length=40)
+    label = models.CharField(max_length=10, choices=CLASS_CHOICES)
+    probabilities = models.JSONField()
+    uncertain = models.BooleanField()
+    findings = models.JSONField(help_text="Every abnormal finding heard; two or more mean a mixed sound.")
+    unusable = models.CharField(max_length=20, blank=True, help_text="What was heard in place of breathing.")
+    events = models.JSONField()
+    timeline = models.JSONField()
+    heard_in_training = models.BooleanField(help_text="The model may have trained on this sound's source.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["clip", "model_version"], name="one_prediction_per_model")]
+
+    def __str__(self) -> str:
+        return f"{self.label} ({self.model_version})"
+
+
+class Problem(models.Model):
+    """A learner's report that something is wrong with a clip."""
+
+    clip = models.ForeignKey(Clip, on_delete=models.CASCADE, related_name="problems")
+    reporter = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="problems")
+    note = models.CharField(max_length=500, blank=True)
+    open = models.BooleanField(default=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["clip", "reporter"], condition=models.Q(open=True), name="one_open_report")
+        ]
+
+    def __str__(self) -> str:
+        return f"Problem with clip {self.clip_id}"

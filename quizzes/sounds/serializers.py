@@ -1,0 +1,96 @@
+from django.urls import reverse
+from rest_framework import serializers
+
+from classifier.findings import Finding, Origin
+from quizzes.sounds.models import Playable, Prediction
+
+
+class EventSerializer(serializers.Serializer):
+    start = serializers.FloatField(help_text="Seconds.")
+    end = serializers.FloatField()
+    finding = serializers.ChoiceField([finding.value for finding in Finding])
+
+
+class ProbabilitiesSerializer(serializers.Serializer):
+    normal = serializers.FloatField()
+    crackles = serializers.FloatField()
+    wheezes = serializers.FloatField()
+    rhonchi = serializers.FloatField()
+
+
+class TimelineSerializer(serializers.Serializer):
+    step = serializers.FloatField(help_text="Seconds that each probability covers.")
+    crackles = serializers.ListField(child=serializers.FloatField())
+    wheezes = serializers.ListField(child=serializers.FloatField())
+    rhonchi = serializers.ListField(child=serializers.FloatField())
+
+
+class PredictionSerializer(serializers.ModelSerializer):
+    probabilities = ProbabilitiesSerializer()
+    findings = serializers.ListField(child=serializers.CharField(), help_text="Two or more mean a mixed sound.")
+    events = EventSerializer(many=True)
+    timeline = TimelineSerializer()
+
+    class Meta:
+        model = Prediction
+        fields = [
+            "label",
+            "probabilities",
+            "uncertain",
+            "findings",
+            "unusable",
+            "events",
+            "timeline",
+            "heard_in_training",
+            "model_version",
+        ]
+
+
+class DatasetSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    origin = serializers.ChoiceField([origin.value for origin in Origin])
+    description = serializers.CharField()
+    citation = serializers.CharField()
+    licence = serializers.CharField()
+    url = serializers.CharField()
+
+
+class CollectionSerializer(serializers.Serializer):
+    dataset = DatasetSerializer()
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Clips of each class.")
+
+
+class PlayableSerializer(serializers.Serializer):
+    """What a page needs to play and draw a sound. Subclasses name the routes of its files."""
+
+    route: str
+
+    audio = serializers.SerializerMethodField(help_text="Add `?output=speaker` for the speaker version.")
+    spectrogram = serializers.SerializerMethodField()
+    seconds = serializers.FloatField()
+    top_hz = serializers.IntegerField(help_text="The spectrogram runs linearly from 0 Hz to this.")
+    waveform = serializers.ListField(child=serializers.IntegerField(), help_text="Peaks, from 0 to 100.")
+    prediction = PredictionSerializer()
+
+    def get_audio(self, sound: Playable) -> str:
+        return reverse(f"api:{self.route}-audio", args=[sound.pk])
+
+    def get_spectrogram(self, sound: Playable) -> str:
+        return reverse(f"api:{self.route}-spectrogram", args=[sound.pk])
+
+
+class ClipSerializer(PlayableSerializer):
+    route = "clip"
+
+    id = serializers.IntegerField()
+    label = serializers.CharField(help_text="A finding's family, or `mixed`.")  # type: ignore[assignment]
+    name = serializers.CharField(help_text="The finest label, for people.")
+    events = EventSerializer(many=True, help_text="Empty when only the whole recording was labelled.")
+    age_band = serializers.CharField(source="recording.age_band")
+    site = serializers.CharField(source="recording.site")
+    dataset = DatasetSerializer(source="recording.source")
+
+
+class ProblemSerializer(serializers.Serializer):
+    note = serializers.CharField(max_length=500, allow_blank=True, default="")

@@ -1,0 +1,58 @@
+"""The educators' view of the library."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.db.models import Count, Prefetch, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from quizzes.jobs import queue
+from quizzes.people.access import educator_required
+from quizzes.sounds import library
+from quizzes.sounds.models import CLASS_CHOICES, Clip, Problem
+
+
+@educator_required
+def overview(request: HttpRequest) -> HttpResponse:
+    reported = (
+        Clip.objects.annotate(reports=Count("problems", filter=Q(problems__open=True)))
+        .filter(reports__gt=0)
+        .prefetch_related(Prefetch("problems", Problem.objects.filter(open=True).exclude(note=""), "notes"))
+        .select_related("recording")
+        .order_by("-reports", "pk")
+    )
+    context = {
+        "collections": library.collections(),
+        "classes": CLASS_CHOICES,
+        "reserved": Clip.objects.filter(recording__reserved=True).count(),
+        "retired": Clip.objects.filter(retired=True).select_related("recording").order_by("pk"),
+        "page": Paginator(reported, 6).get_page(request.GET.get("page")),
+        "job": library.latest_job(),
+        "from_folder": bool(settings.AUSCULT_SOUNDS),
+        "offline": settings.AUSCULT_OFFLINE,
+    }
+    return render(request, "sounds/library.html", context)
+
+
+@require_POST
+@educator_required
+def fetch(request: HttpRequest) -> HttpResponse:
+    queue.enqueue(library.FILL)
+    return redirect("library")
+
+
+@require_POST
+@educator_required
+@transaction.atomic
+def settle(request: HttpRequest, pk: int) -> HttpResponse:
+    """Close a clip's reports, and keep it or retire it."""
+    clip = get_object_or_404(Clip, pk=pk)
+    clip.retired = "retire" in request.POST
+    clip.save(update_fields=["retired"])
+    clip.problems.update(open=False)
+    outcome = "is retired. Past results keep it" if clip.retired else "is in use"
+    messages.success(request, f"{clip} {outcome}.")
+    return redirect("library")

@@ -1,0 +1,53 @@
+"""Groups of learners, summarised and compared in pairs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import fmean
+
+from quizzes.stats import ttests
+
+OVERALL = "overall"
+
+
+@dataclass(frozen=True)
+class Group:
+    group: str
+    scores: Sequence[float]
+    """One accuracy for each learner."""
+
+    @property
+    def n(self) -> int:
+        return len(self.scores)
+
+    @property
+    def mean(self) -> float | None:
+        return fmean(self.scores) if self.scores else None
+
+    @property
+    def sd(self) -> float | None:
+        return ttests.sd(self.scores)
+
+
+@dataclass(frozen=True)
+class Pair:
+    a: str
+    b: str
+    test: ttests.Comparison
+    holm_p: float | None
+    """Welch's p, corrected over the pairs of one scope."""
+
+    @property
+    def significant(self) -> bool:
+        return self.holm_p is not None and self.holm_p < ttests.ALPHA
+
+
+def pairs(groups: Sequence[Group]) -> list[Pair]:
+    compared = [(a.group, b.group, ttests.compare(a.scores, b.scores)) for a, b in combinations(groups, 2)]
+    corrected = ttests.holm([test.welch.p if test.welch else None for _, _, test in compared])
+    return [Pair(*pair, holm_p) for pair, holm_p in zip(compared, corrected, strict=True)]
+
+
+def grouped(scores: Mapping[str, Sequence[float]]) -> list[Group]:
+    """Sorted scores, so that their order tells nothing of who is who."""
+    return [Group(name, sorted(values)) for name, values in scores.items()]

@@ -1,0 +1,47 @@
+/** What is shown under the answers once one has been stored. */
+
+import { icon, say } from "./dom.js";
+import { showOpinion, showOrigin } from "./opinion.js";
+import { Player } from "./player.js";
+import { offerReport } from "./problem.js";
+
+const find = (id) => document.getElementById(id);
+const [missed, contrast] = ["missed", "contrast"].map((id) => new Player(find(id).querySelector(".player")));
+
+/** Returns the verdict in words, for screen readers. */
+export function showFeedback(feedback, nameOf) {
+  const { clip, correct } = feedback;
+  const reference = nameOf(feedback.label).toLowerCase();
+  const verdict = correct ? `Right: ${reference}` : `Wrong: the label is ${reference}`;
+  find("verdict").className = correct ? "good" : "bad";
+  find("verdict").replaceChildren(icon(correct ? "right" : "wrong"), ` ${verdict}`);
+  find("listen-for").textContent = feedback.listen_for;
+  const scarce = feedback.label === "rhonchi" && clip.dataset.origin === "patient";
+  say(find("repeat"), !feedback.repeated ? "" : `You have heard this clip before.${scarce ? ` ${find("repeat").dataset.scarce}` : ""}`);
+  showOpinion(find("feedback").querySelector(".opinion"), clip.prediction, feedback.ai_correct);
+  showOrigin(find("origin"), clip);
+  offerReport(find("feedback").querySelector(".problem"), clip.id);
+
+  find("comparison").hidden = !feedback.contrast;
+  if (feedback.contrast) {
+    for (const [player, sound, label] of [[missed, clip, feedback.label], [contrast, feedback.contrast, feedback.choice]]) {
+      const heading = player.root.parentElement.querySelector(".dot");
+      const tag = player.root.parentElement.querySelector(".tag");
+      heading.dataset.finding = label;
+      heading.textContent = nameOf(label);
+      tag.className = `tag ${sound.dataset.origin}`;
+      tag.textContent = sound.dataset.origin;
+      player.audio.preload = "none";
+      player.load(sound.audio);
+      player.reveal(sound);
+    }
+  }
+  find("feedback").hidden = false;
+  const ai = find("feedback").querySelector(".ai-label").textContent;
+  return `${verdict}. ${feedback.listen_for} The AI: ${ai}.`;
+}
+
+export function hideFeedback() {
+  for (const player of [missed, contrast]) player.audio.pause();
+  find("feedback").hidden = true;
+}
