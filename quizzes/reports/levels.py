@@ -50,7 +50,9 @@ def build(dataset: Dataset, *, simulated: bool) -> Report:
     answers = Answer.objects.filter(question__attempt__in=attempts)
     by_level = results.accuracies_by_level(attempts)
     names = {level.slug: level.name for level in Level.objects.all() if level.slug in by_level}
-    counted = answers.values_list("label").annotate(right=Count("pk", filter=Q(label=F("prediction__label"))), total=Count("pk"))
+    counted = answers.values_list("label").annotate(
+        right=Count("pk", filter=Q(label=F("prediction__label"))), total=Count("pk")
+    )
     ai = {label: Tally(right, total) for label, right, total in counted}
     ai[OVERALL] = Tally(sum(one.right for one in ai.values()), sum(one.total for one in ai.values()))
     scopes = []

@@ -1,0 +1,47 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.conftest import absent
+from tests.serving import Site
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """By the module, because Playwright's event loop would stop Django's synchronous tests."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        absent("Needs Chromium on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a site in a new browser profile. A script error, or a request to another host, fails the test."""
+    contexts, faults = [], []
+
+    def new_page(site, width=1280, **options):
+        viewport = {"width": width, "height": 844}
+        context = browser.new_context(base_url=site.url, viewport=viewport, has_touch=width < 600, **options)
+        contexts.append(context)
+        context.on("weberror", lambda error: faults.append(error.error))
+        context.on("request", lambda request: site.url in request.url or faults.append(request.url))
+        context.on("response", lambda response: response.status < 500 or faults.append(response.url))
+        return context.new_page()
+
+    yield new_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture(scope="module")
+def site(_first_offline_start, tmp_path_factory):
+    """On simulated sounds."""
+    with Site(shutil.copytree(_first_offline_start, tmp_path_factory.mktemp("site") / "data")) as running:
+        yield running

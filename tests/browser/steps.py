@@ -1,0 +1,92 @@
+"""What people do on the pages."""
+
+import sqlite3
+from contextlib import closing
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.factories import PASSWORD
+
+WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+
+
+def stored(site, query, *values):
+    with closing(sqlite3.connect(site.data / "auscult.sqlite3")) as database:
+        return database.execute(query, values).fetchall()
+
+
+def truths(site, page):
+    """The labels of the open quiz, from the database: the page must not know them."""
+    query = """SELECT label FROM attempts_question JOIN sounds_clip ON sounds_clip.id = clip_id
+               WHERE attempt_id = ? ORDER BY number"""
+    return [label for (label,) in stored(site, query, page.url.split("/")[-2].replace("-", ""))]
+
+
+def press(page, name, role="button"):
+    target = page.get_by_role(role, name=name).first
+    target.tap() if page.viewport_size["width"] < 600 else target.click()
+
+
+def start_quiz(page, level="Student"):
+    page.goto("/")
+    press(page, level)
+    at_question(page, 1)
+
+
+def at_question(page, number):
+    expect(page.locator("h1")).to_contain_text(f"Question {number} of")
+
+
+def choose(page, label):
+    page.locator(f".answer[value={label}]").click()
+    expect(page.locator("#next")).to_be_visible()
+
+
+def answer_all(page, labels, first=1):
+    for number, label in enumerate(labels, first):
+        at_question(page, number)
+        choose(page, label)
+        page.locator("#next").click()
+    page.wait_for_url("**/result/")
+
+
+def plays(page, within="#quiz"):
+    page.wait_for_function(
+        "(root) => { const audio = document.querySelector(root + ' audio'); return !audio.paused && audio.currentTime > 0.15 }",
+        arg=within,
+    )
+
+
+def create_account(page, name):
+    page.get_by_label("Name", exact=True).fill(name.title())
+    page.get_by_label("Email").fill(f"{name}@example.org")
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Create")
+
+
+def sign_in(page, name, password=PASSWORD):
+    page.goto("/sign-in/")
+    page.get_by_label("Email or username").fill(name)
+    page.get_by_label("Password").fill(password)
+    press(page, "Sign in")
+
+
+def as_educator(site, page):
+    if stored(site, "SELECT 1 FROM people_user WHERE is_owner"):
+        return sign_in(page, "owner@example.org")
+    page.goto(site.printed(r"http\S+/setup/\S+"))
+    return create_account(page, "owner")
+
+
+def check_page(page):
+    """No WCAG 2.2 AA violation and no sideways scroll: on a phone in the dark, and on a desk in the light."""
+    size = page.viewport_size
+    page.wait_for_function("!document.querySelector('[data-sound] .scope[hidden], .chart:empty')")
+    for width, scheme in ((390, "dark"), (1280, "light")):
+        page.set_viewport_size({"width": width, "height": 844})
+        page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
+        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+        found = Axe().run(page, options=WCAG)
+        assert not found.violations_count, f"{page.url} at {width}: {found.generate_report()}"
+    page.set_viewport_size(size)
