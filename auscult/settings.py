@@ -39,6 +39,9 @@ INSTALLED_APPS = [
     "quizzes.attempts",
     "quizzes.uploads",
     "quizzes.practice",
+    "quizzes.cohorts",
+    "quizzes.curation",
+    "quizzes.assessments",
     "quizzes.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -108,6 +111,7 @@ if EMAIL_HOST and not AUSCULT_URL:
 
 # Media has no URL of its own: views check who is asking.
 MEDIA_ROOT = AUSCULT_DATA_DIR / "media"
+DATA_UPLOAD_MAX_NUMBER_FILES = 1_000  # above the product's own limit, so that people get its message
 STATIC_URL = "/static/"
 STATICFILES_DIRS: list[Path | tuple[str, Path]] = [
     ("plotly", Path(find_spec("plotly").origin).parent / "package_data")  # type: ignore[union-attr,arg-type]

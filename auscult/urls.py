@@ -3,8 +3,11 @@ from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from quizzes.assessments import urls as assessments
 from quizzes.attempts import urls as attempts
+from quizzes.cohorts import urls as cohorts
 from quizzes.common.api import not_found
+from quizzes.curation import urls as curation
 from quizzes.jobs import urls as jobs
 from quizzes.people import urls as people
 from quizzes.practice import urls as practice
@@ -25,10 +28,11 @@ api = [
     *attempts.api,
     *uploads.api,
     *practice.api,
+    *assessments.api,
     *reports.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
-    re_path(r".*/$", not_found),
+    re_path(r".*/$", not_found, name="not-found"),
 ]
 
 urlpatterns = [
@@ -37,7 +41,10 @@ urlpatterns = [
     *attempts.pages,
     *uploads.pages,
     *practice.pages,
+    *cohorts.pages,
+    *curation.pages,
+    *assessments.pages,
     *reports.pages,
     path("api/v1/", include((api, "api"))),
-    path("healthz", health),
+    path("healthz", health, name="health"),
 ]

@@ -33,6 +33,11 @@ class Sound:
         first = round(start * self.rate)
         return type(self)(self.samples[first : first + round(seconds * self.rate)], self.rate)
 
+    def at_full_scale(self) -> Self:
+        """Scaled by a power of two, which loses nothing, so that a quiet 24-bit or loud float file fits 16 bits."""
+        _, exponent = np.frexp(np.abs(self.samples).max())
+        return type(self)(np.ldexp(self.samples, -int(exponent)), self.rate)
+
     def pcm16(self) -> NDArray[np.int16]:
         return np.clip(np.rint(self.samples * 32768), -32768, 32767).astype("<i2")
 

@@ -14,7 +14,7 @@ class FeatureSpec:
     rate: int = 4_000
     bands: int = 48
     low_hz: float = 50
-    high_hz: float = 1_500
+    high_hz: float = 1_200
     hop: int = 40
     long_window: int = 256
     short_window: int = 48

@@ -82,7 +82,7 @@ def abnormal_families(findings: Iterable[Finding]) -> frozenset[Finding]:
 
 def display(label: str) -> str:
     """The name of a finding, or of `MIXED`."""
-    return "Mixed findings" if label == MIXED else Finding(label).display
+    return {MIXED: "Mixed findings", "": "Unlabelled"}.get(label) or Finding(label).display
 
 
 def family_of(label: str) -> str:

@@ -4,9 +4,11 @@ import os
 import shutil
 import threading
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
+from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 from hypothesis import settings
 
@@ -77,6 +79,19 @@ def educator(db):
 @pytest.fixture
 def colleague(db):
     return factories.member("colleague", is_educator=True)
+
+
+@pytest.fixture
+def cohort(educator):
+    return educator.cohorts.create(name="Year 3")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Moves the server's time on."""
+    real, ahead = timezone.now, [timedelta()]
+    monkeypatch.setattr(timezone, "now", lambda: real() + sum(ahead, timedelta()))
+    return lambda **span: ahead.append(timedelta(**span))
 
 
 @pytest.fixture(scope="session")

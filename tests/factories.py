@@ -13,13 +13,23 @@ from django.test import Client
 
 from classifier.findings import CLASSES, DETAILED, Finding, family_of
 from classifier.simulator import simulate
+from quizzes.assessments import composing, sitting
+from quizzes.assessments.models import Assessment
 from quizzes.attempts import answering, starting
+from quizzes.cohorts import enrolling
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip, Prediction, Recording
 
 PASSWORD = "vesicular-murmur"
 LABELS = [finding.value for finding in CLASSES]
 AUDIO = np.random.default_rng(0).bytes(1000)
+CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Quiz 1 (55)
+,,,,,Manual Posting
+    Points Possible,,,,,10
+"One, Ada",101,0007,aone,Lung A,9
+"Two, Ben",102,0008,btwo,Lung A,
+"Student, Test",999,,5f3c9e,Lung A,
+"""
 EVENT_TYPES = {
     "normal": "Normal",
     "fine_crackles": "Fine Crackle",
@@ -103,8 +113,7 @@ def wrong(label):
 
 def finish(attempt, right=lambda question: True, **more):
     for question in attempt.questions.all():
-        label = question.clip.detail if attempt.kind == "advanced" else question.clip.label
-        answering.answer(question=question, choice=label if right(question) else wrong(label), **more)
+        answering.answer(question=question, choice=question.label if right(question) else wrong(question.label), **more)
     attempt.refresh_from_db()
     return attempt
 
@@ -130,3 +139,22 @@ def sprsound(folder, finding, patient, number, verdict=None):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
     return wav, annotation
+
+
+def seated(cohort, name, level="student"):
+    learner = member(name, level)
+    enrolling.join(cohort=cohort, learner=learner, level=learner.level, name=learner.name)
+    return learner
+
+
+def assessment(cohort, per_class=3, publish=True, **rules):
+    made = Assessment.objects.create(cohort=cohort, title="Week 1", dataset="sprsound", **rules)
+    for one in clips(per_class, reserved=True):
+        composing.add(assessment=made, clip=one)
+    if publish:
+        composing.publish(assessment=made)
+    return made
+
+
+def sit(made, learner, right=lambda question: True):
+    return finish(sitting.start(assessment=made, learner=learner), right)

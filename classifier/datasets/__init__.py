@@ -1,6 +1,6 @@
 """The public data sets: one module each, with its reader, licence and citation."""
 
-from classifier.datasets import hls_cmds, icbhi, kauh, sprsound
+from classifier.datasets import hf_lung, hls_cmds, icbhi, kauh, own, sprsound
 from classifier.datasets.base import Dataset
 from classifier.findings import Origin
 
@@ -14,5 +14,5 @@ SIMULATOR = Dataset(
     url="",
     read=lambda files: iter(()),
 )
-PUBLISHED = (sprsound.DATASET, kauh.DATASET, hls_cmds.DATASET, icbhi.DATASET)
-DATASETS = {dataset.key: dataset for dataset in (*PUBLISHED, SIMULATOR)}
+PUBLISHED = (sprsound.DATASET, kauh.DATASET, hls_cmds.DATASET, icbhi.DATASET, hf_lung.DATASET)
+DATASETS = {dataset.key: dataset for dataset in (*PUBLISHED, *own.DATASETS.values(), SIMULATOR)}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from classifier.findings import Distractor, Event, Finding, Origin, label_of
 
+AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aac", ".aif", ".aiff")
 AGE_BANDS = {
     "Under 1 year": (0, 1),
     "1–5 years": (1, 6),
@@ -39,7 +40,8 @@ class Source:
 
     @property
     def label(self) -> str:
-        return label_of(self.findings)
+        """Empty for a file that holds no breathing, or has yet to be labelled."""
+        return label_of(self.findings) if self.findings else ""
 
     @property
     def patient_key(self) -> str:

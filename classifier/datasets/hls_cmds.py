@@ -1,14 +1,13 @@
 """HLS-CMDS: one manikin, so all of it counts as a single patient."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from classifier.datasets.base import Dataset, Skipped, Source, wavs
 from classifier.errors import DataError
-from classifier.files import read_text
 from classifier.findings import Distractor, Finding, Origin
+from classifier.tables import read_table
 
 LUNG_SITES = {
     f"{side[0]}{level[0].upper()}A": f"{side} {level} anterior"
@@ -37,28 +36,15 @@ CODES = {
     "PR": Finding.PLEURAL_RUB,
 }
 TYPES = {finding.display.lower(): finding for finding in CODES.values()} | {"wheezing": Finding.WHEEZES}
-ID_COLUMNS = ("heart sound id", "lung sound id", "mixed sound id")
-COLUMNS = ("lung sound type", "location", *ID_COLUMNS)
+IDS = ("heartsoundid", "lungsoundid", "mixedsoundid")
+COLUMNS = {name: (name,) for name in ("lungsoundtype", "location", *IDS)}
 
 
 def read_mix_table(path: Path) -> dict[str, tuple[str, str]]:
     """The lung sound type and site code of every file that Mix.csv names."""
-    lines = read_text(path).splitlines()
-    for delimiter in ",;\t|":
-        rows = [
-            [" ".join(cell.split()) for cell in row]
-            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        ]
-        for number, row in enumerate(rows):
-            header = [cell.lower().replace("_", " ") for cell in row]
-            if set(COLUMNS) <= set(header):
-                records = [dict(zip(header, cells, strict=False)) for cells in rows[number + 1 :]]
-                return {
-                    record.get(column, "").upper(): (record.get("lung sound type", ""), record.get("location", ""))
-                    for record in records
-                    for column in ID_COLUMNS
-                }
-    raise DataError(f"{path.name} needs the columns {', '.join(COLUMNS)}.")
+    needs = "the columns Lung Sound Type, Location, Heart Sound ID, Lung Sound ID and Mixed Sound ID"
+    rows = read_table(path.read_bytes(), COLUMNS, set(COLUMNS).issubset, needs).rows
+    return {row[column].upper(): (row["lungsoundtype"], row["location"]) for row in rows for column in IDS}
 
 
 def _source(path: Path, finding: Finding | None, site: str) -> Source:
@@ -94,8 +80,8 @@ def _mixes(files: Sequence[Path]) -> Iterator[Source | Skipped]:
             try:
                 table |= read_mix_table(path)
                 unlisted = "Mix.csv does not list it."
-            except (DataError, OSError, csv.Error) as error:
-                unlisted = str(error)
+            except (DataError, OSError) as error:
+                unlisted = f"Mix.csv cannot be read. {error}"
     for path in paths:
         if path.stem not in table:
             yield Skipped(path, unlisted)

@@ -1,4 +1,4 @@
-"""ICBHI 2017: the outside test. Its terms cover research only, so it enters no library and no weights."""
+"""ICBHI 2017: the outside test. It is for research only, so it enters no weights, and a library only on request."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -15,21 +15,21 @@ class Recipe:
     folds: int = 5
     development_folds: tuple[int, ...] = (0, 1)
     """These defaults were chosen by scoring the patients of these folds, so evaluation also reports without them."""
-    steps: int = 1_000
+    steps: int = 1_400
     batch: int = 32
     crop_frames: int = 64
     """Output frames in one training example."""
     learning_rate: float = 3e-3
     weight_decay: float = 0.05
-    muon_rate: float = 0.0
+    muon_rate: float = 0.015
     """Above 0, inner kernels learn by Muon at this rate, and only the rest by AdamW."""
-    clip_loss: float = 0.5
+    clip_loss: float = 1.5
     """Weight of the loss on whole examples, beside the loss on frames."""
 
     # How often each kind of example is drawn, relative to the others.
     timed: float = 0.6
     """Patients with timed events."""
-    untimed: float = 0.16
+    untimed: float = 0.22
     """Patients labelled as a whole."""
     manikin: float = 0.03
     simulated: float = 0.05

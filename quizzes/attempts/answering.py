@@ -1,4 +1,6 @@
-"""Grades and stores answers. The reference label grades; the AI never does."""
+"""Stores answers and counts plays. The reference label grades, and the server's clock rules."""
+
+from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -6,6 +8,36 @@ from django.utils import timezone
 from quizzes.attempts.models import Answer, Attempt, Question
 from quizzes.common.errors import Conflict
 from quizzes.sounds import difficulty
+
+LAST_PLAY_LASTS = timedelta(minutes=2)
+"""A browser may fetch one play in several ranges, or again after a pause."""
+
+
+def _lock(question: Question) -> Answer | None:
+    """Two tabs queue here, so that one answer is stored and the last one sees that it is the last."""
+    question.attempt.refresh_from_db(
+        fields=["deadline", "finished_at"], from_queryset=Attempt.objects.select_for_update()
+    )
+    if stored := Answer.objects.filter(question=question).first():
+        question.answer = stored
+    return stored
+
+
+def _check_same(stored: str, sent: str) -> None:
+    if stored != sent:
+        raise Conflict("already_answered", "This question has been answered already, and the first answer stands.")
+
+
+def _check_in_time(attempt: Attempt) -> None:
+    if attempt.over:
+        raise Conflict("time_up", "The time is up. Every answer that arrived before then is graded.")
+
+
+def _finish_if_last(attempt: Attempt) -> None:
+    done = {"answer__second_looks__has_keys": attempt.aids} if attempt.aids else {"answer__isnull": False}
+    if not attempt.questions.exclude(pk__in=attempt.questions.filter(**done)).exists():
+        attempt.finished_at = timezone.now()
+        attempt.save(update_fields=["finished_at"])
 
 
 @transaction.atomic
@@ -16,31 +48,51 @@ def answer(
     confidence: str = "",
     output: str = Answer.Output.HEADPHONES,
     seconds: float | None = None,
-) -> tuple[Answer, bool]:
-    """The stored answer, and whether this call stored it. Sending the same choice again changes nothing."""
-    # Two tabs queue here, so that one answer is stored and the last one sees that it is the last.
-    attempt = Attempt.objects.select_for_update().get(pk=question.attempt_id)
-    if stored := Answer.objects.filter(question=question).first():
-        if stored.choice != choice:
-            raise Conflict("already_answered", "This question has been answered already, and the first answer stands.")
-        return stored, False
-    clip, learner = question.clip, question.attempt.learner
-    assert clip.prediction
-    stored = Answer.objects.create(
-        question=question,
-        choice=choice,
-        label=clip.detail if attempt.kind == Attempt.Kind.ADVANCED else clip.label,
-        level_id=attempt.level_id,
-        prediction=clip.prediction,
-        repeated=Answer.objects.filter(question__attempt__learner=learner, question__clip=clip).exists(),
-        confidence=confidence,
-        output=output,
-        seconds=seconds,
+) -> bool:
+    """Whether this call stored it. The same choice again changes nothing, and succeeds even after the time is up."""
+    if stored := _lock(question):
+        _check_same(stored.choice, choice)
+        return False
+    attempt, clip = question.attempt, question.clip
+    _check_in_time(attempt)
+    repeated = Answer.objects.filter(question__attempt__learner=attempt.learner_id, question__clip=clip).exists()
+    Answer.objects.create(
+        question=question, choice=choice, repeated=repeated, confidence=confidence, output=output, seconds=seconds
     )
-    # The advanced level asks another question of the same clips.
-    if not stored.repeated and attempt.kind != Attempt.Kind.ADVANCED:
-        difficulty.rate(clip=clip, learner=learner, right=stored.correct, options=len(attempt.options))
-    if not attempt.questions.filter(answer__isnull=True).exists():
-        question.attempt.finished_at = timezone.now()
-        question.attempt.save(update_fields=["finished_at"])
-    return stored, True
+    # The advanced level asks another question of its clips, and a moved rating would betray a withheld result.
+    if not (repeated or attempt.is_set or attempt.kind == Attempt.Kind.ADVANCED):
+        difficulty.rate(clip=clip, learner=attempt.learner, right=question.correct, options=len(attempt.options))
+    _finish_if_last(attempt)
+    return True
+
+
+@transaction.atomic
+def look_again(*, question: Question, aid: str, choice: str) -> None:
+    stored = _lock(question)
+    if stored and aid in stored.second_looks:
+        return _check_same(stored.second_looks[aid], choice)
+    if not stored or question.next_aid != aid:
+        raise Conflict("not_due", "That second look is not due.")
+    _check_in_time(question.attempt)
+    stored.second_looks[aid] = choice
+    stored.save(update_fields=["second_looks"])
+    return _finish_if_last(question.attempt)
+
+
+def count_play(*, question: Question, plays: int) -> int:
+    """The count afterwards. It is stated and not added to, so a repeat or a second tab never counts twice."""
+    allowed = question.attempt.plays_allowed
+    if allowed and plays > allowed:
+        raise Conflict("no_plays_left", f"Each clip can be played {allowed} times.")
+    Question.objects.filter(pk=question.pk, plays__lt=plays).update(plays=plays, played_at=timezone.now())
+    return max(plays, question.plays)
+
+
+def check_audible(question: Question) -> None:
+    attempt = question.attempt
+    if question.revealed or (question.next_aid and not attempt.over):
+        return
+    _check_in_time(attempt)
+    used_up = attempt.plays_allowed and question.plays >= attempt.plays_allowed
+    if used_up and question.played_at and timezone.now() > question.played_at + LAST_PLAY_LASTS:
+        raise Conflict("no_plays_left", "This clip has no plays left.")

@@ -3,7 +3,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -12,9 +12,17 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from quizzes.attempts import answering, starting
-from quizzes.attempts.models import Answer, Attempt, Question
-from quizzes.attempts.serializers import AttemptSerializer, ChoiceSerializer, FeedbackSerializer, StartSerializer
-from quizzes.common.api import ErrorSerializer, FileView, audio_response, responds
+from quizzes.attempts.models import Attempt, Question
+from quizzes.attempts.serializers import (
+    AnswerSerializer,
+    AttemptSerializer,
+    ChoiceSerializer,
+    PlaysSerializer,
+    SecondLookSerializer,
+    StartSerializer,
+)
+from quizzes.common.api import ErrorSerializer, FileView, audio_response, picture_response, responds
+from quizzes.common.media import file_response
 from quizzes.people import accounts
 from quizzes.people.access import OpenToLearners, user_of
 from quizzes.sounds.api import audio_of
@@ -31,8 +39,14 @@ def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attem
 
 
 def _own_question(request: Request, pk: UUID) -> Question:
-    questions = Question.objects.select_related("attempt__learner", "clip__recording", "clip__prediction")
+    questions = Question.objects.select_related("attempt__learner", "answer", "clip__recording", "prediction")
     return get_object_or_404(questions, pk=pk, attempt__learner=user_of(request))
+
+
+def _chosen(serializer: type[Serializer], request: Request, question: Question) -> dict[str, Any]:
+    form = serializer(data=request.data, context={"options": question.attempt.options})
+    form.is_valid(raise_exception=True)
+    return dict(form.validated_data)
 
 
 class Attempts(APIView):
@@ -54,22 +68,51 @@ class AttemptDetail(APIView):
 class QuestionAudio(FileView):
     @audio_response
     def get(self, request: Request, pk: UUID) -> HttpResponse:
-        return audio_of(request, _own_question(request, pk).clip)
+        question = _own_question(request, pk)
+        answering.check_audible(question)
+        return audio_of(request, question.clip)
+
+
+class QuestionSpectrogram(FileView):
+    @picture_response
+    def get(self, request: Request, pk: UUID) -> HttpResponse:
+        question = _own_question(request, pk)
+        if not (question.revealed or (question.given and "picture" in question.attempt.aids)):
+            raise Http404
+        return file_response(request, question.clip.spectrogram, "image/webp")
+
+
+class QuestionPlays(APIView):
+    @responds(PlaysSerializer, request=PlaysSerializer)
+    def put(self, request: Request, pk: UUID) -> Response:
+        """Count a play once its sound has begun. Sending the same number again counts nothing more."""
+        question, form = _own_question(request, pk), PlaysSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        return Response({"plays": answering.count_play(question=question, plays=form.validated_data["plays"])})
 
 
 class QuestionAnswer(APIView):
-    @responds(FeedbackSerializer)
+    @responds(AnswerSerializer)
     def get(self, request: Request, pk: UUID) -> Response:
-        """The feedback on a question that has been answered."""
-        return Response(FeedbackSerializer(get_object_or_404(Answer, question=_own_question(request, pk))).data)
+        """A stored answer, with its feedback."""
+        if not (question := _own_question(request, pk)).given:
+            raise Http404
+        return Response(AnswerSerializer(question).data)
 
     @extend_schema(
-        request=ChoiceSerializer, responses={201: FeedbackSerializer, 200: FeedbackSerializer, "4XX": ErrorSerializer}
+        request=ChoiceSerializer, responses={201: AnswerSerializer, 200: AnswerSerializer, "4XX": ErrorSerializer}
     )
     def post(self, request: Request, pk: UUID) -> Response:
-        """Store an answer. The same choice again gets 200 and the same feedback; another choice gets 409."""
+        """Store an answer. The same choice again gets 200 and the same reply; another choice gets 409."""
         question = _own_question(request, pk)
-        form = ChoiceSerializer(data=request.data, context={"options": question.attempt.options})
-        form.is_valid(raise_exception=True)
-        answer, created = answering.answer(question=question, **form.validated_data)
-        return Response(FeedbackSerializer(answer).data, status=201 if created else 200)
+        created = answering.answer(question=question, **_chosen(ChoiceSerializer, request, question))
+        return Response(AnswerSerializer(question).data, status=201 if created else 200)
+
+
+class QuestionSecondLook(APIView):
+    @responds(AnswerSerializer, request=SecondLookSerializer)
+    def post(self, request: Request, pk: UUID) -> Response:
+        """In a study, keep or change an answer after an aid. The unaided answer stays as it was."""
+        question = _own_question(request, pk)
+        answering.look_again(question=question, **_chosen(SecondLookSerializer, request, question))
+        return Response(AnswerSerializer(question).data)

@@ -1,12 +1,18 @@
 import uuid
+from datetime import timedelta
 
 from django.db import models
+from django.utils import timezone
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import CLASSES, family_of
 from quizzes.people.models import Level, User
 from quizzes.sounds.models import Clip, Prediction
+
+GRACE = timedelta(seconds=3)
+"""For an answer that was on its way when the time ran out."""
+AIDS = ("picture", "ai")
 
 
 class Attempt(models.Model):
@@ -19,6 +25,15 @@ class Attempt(models.Model):
         TYPICAL = "typical", "Typical sounds"
         SUBTLE = "subtle", "Subtle sounds"
         ADVANCED = "advanced", "Advanced sounds"
+        ASSESSMENT = "assessment", "Assessment"
+        PREVIEW = "preview", "Preview"
+
+    class Feedback(models.TextChoices):
+        EACH = "each", "After each answer"
+        END = "end", "At the end"
+        CLOSED = "closed", "After closing"
+
+    SET_BY_EDUCATORS = (Kind.ASSESSMENT, Kind.PREVIEW)
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     learner = models.ForeignKey(User, on_delete=models.CASCADE, related_name="attempts")
@@ -28,11 +43,37 @@ class Attempt(models.Model):
     )
     dataset = models.CharField(max_length=30)
     options = models.JSONField(help_text="The labels to choose from.")
-    started_at = models.DateTimeField(auto_now_add=True)
-    finished_at = models.DateTimeField(null=True)
+    title = models.CharField(max_length=100, blank=True)
+    deadline = models.DateTimeField(null=True)
+    plays_allowed = models.PositiveSmallIntegerField(null=True, help_text="For each clip.")
+    feedback = models.CharField(max_length=10, choices=Feedback, default=Feedback.EACH)
+    closes_at = models.DateTimeField(null=True, help_text="When the last learner's time ends.")
+    aids = models.JSONField(default=list, help_text="The second looks that follow each answer, in order.")
+    started_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True, help_text="When the last question was answered.")
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        return self.title or self.get_kind_display()
+
+    @property
+    def is_set(self) -> bool:
+        return self.kind in self.SET_BY_EDUCATORS
+
+    @property
+    def seconds_left(self) -> float | None:
+        return max((self.deadline - timezone.now()).total_seconds(), 0) if self.deadline else None
+
+    @property
+    def over(self) -> bool:
+        """Running out of time is never stored, so that extra time given afterwards opens the attempt again."""
+        return bool(self.finished_at or (self.deadline and timezone.now() > self.deadline + GRACE))
+
+    @property
+    def result_shown(self) -> bool:
+        waits = self.feedback == self.Feedback.CLOSED and (
+            not self.closes_at or timezone.now() <= self.closes_at + GRACE
+        )
+        return self.over and not waits
 
     @property
     def source(self) -> Dataset:
@@ -46,6 +87,11 @@ class Question(models.Model):
     attempt = models.ForeignKey(Attempt, on_delete=models.CASCADE, related_name="questions")
     number = models.PositiveSmallIntegerField()
     clip = models.ForeignKey(Clip, on_delete=models.PROTECT, related_name="questions")
+    label = models.CharField(max_length=20, help_text="The reference label. Only a logged regrade changes it.")
+    prediction = models.ForeignKey(Prediction, on_delete=models.PROTECT, related_name="+")
+    dropped = models.BooleanField(default=False, help_text="Taken out of the score by a regrade.")
+    plays = models.PositiveSmallIntegerField(default=0, help_text="Counted only where they are limited.")
+    played_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["number"]
@@ -54,9 +100,40 @@ class Question(models.Model):
     def __str__(self) -> str:
         return f"Question {self.number}"
 
+    @property
+    def given(self) -> "Answer | None":
+        return getattr(self, "answer", None)
+
+    @property
+    def next_aid(self) -> str | None:
+        """The second look that is due."""
+        return (
+            next((aid for aid in self.attempt.aids if aid not in self.given.second_looks), None) if self.given else None
+        )
+
+    @property
+    def done(self) -> bool:
+        return bool(self.given) and not self.next_aid
+
+    @property
+    def revealed(self) -> bool:
+        """The one rule for whether its learner may know anything of the label."""
+        at_once = self.attempt.feedback == Attempt.Feedback.EACH and self.done
+        return bool(self.given) and (at_once or self.attempt.result_shown)
+
+    @property
+    def correct(self) -> bool:
+        return bool(self.given and self.given.choice == self.label)
+
+    @property
+    def ai_correct(self) -> bool | None:
+        """None for a sound outside the AI's four classes."""
+        family = family_of(self.label)
+        return self.prediction.label == family if family in CLASSES else None
+
 
 class Answer(models.Model):
-    """Frozen: it keeps the label, the training level and the prediction of its time."""
+    """Frozen, with its question and attempt: they keep the label, the prediction and the level of its time."""
 
     class Confidence(models.TextChoices):
         GUESS = "guess", "Guessing"
@@ -69,9 +146,7 @@ class Answer(models.Model):
 
     question = models.OneToOneField(Question, primary_key=True, on_delete=models.CASCADE)
     choice = models.CharField(max_length=20)
-    label = models.CharField(max_length=20, help_text="The reference label.")
-    level = models.ForeignKey(Level, on_delete=models.PROTECT, related_name="+")
-    prediction = models.ForeignKey(Prediction, on_delete=models.PROTECT, related_name="+")
+    second_looks = models.JSONField(default=dict, help_text="The choice after each aid, apart from the unaided one.")
     repeated = models.BooleanField(default=False, help_text="The learner had answered this clip before.")
     confidence = models.CharField(max_length=10, choices=Confidence, blank=True)
     output = models.CharField(max_length=10, choices=Output, default=Output.HEADPHONES)
@@ -79,14 +154,4 @@ class Answer(models.Model):
     answered_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
-        return f"{self.choice} for {self.label}"
-
-    @property
-    def correct(self) -> bool:
-        return self.choice == self.label
-
-    @property
-    def ai_correct(self) -> bool | None:
-        """None for a sound outside the AI's four classes."""
-        family = family_of(self.label)
-        return self.prediction.label == family if family in CLASSES else None
+        return self.choice

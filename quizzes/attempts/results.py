@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.db.models import Count, F, Q, QuerySet
 
 from classifier.findings import display
-from quizzes.attempts.models import Answer, Attempt
+from quizzes.attempts.models import Attempt, Question
 from quizzes.stats.groups import OVERALL
 
 GRADES = ((0.85, "A"), (0.7, "B"), (0.55, "C"), (0.4, "D"), (0.0, "F"))
@@ -44,7 +44,7 @@ class Score:
 class Result:
     overall: Score
     classes: list[Score]
-    misses: list[Answer]
+    misses: list[Question]
 
     @property
     def grade(self) -> str:
@@ -56,22 +56,24 @@ class Result:
         return self.overall.learner.right - self.overall.ai.right
 
 
-def answers() -> QuerySet[Answer]:
-    """In the order given, without the bulky fields that only feedback needs."""
-    rows = Answer.objects.select_related("question", "prediction").order_by("answered_at")
+def questions() -> QuerySet[Question]:
+    """Those that count, without the bulky fields that only feedback needs."""
+    rows = Question.objects.filter(dropped=False).select_related("answer", "prediction")
     return rows.defer("prediction__timeline", "prediction__events")
 
 
-def summarise(given: Sequence[Answer], labels: Iterable[str]) -> Result:
-    def score(label: str, name: str, part: Sequence[Answer]) -> Score:
+def summarise(asked: Sequence[Question], labels: Iterable[str]) -> Result:
+    """A question with no answer counts as wrong."""
+
+    def score(label: str, name: str, part: Sequence[Question]) -> Score:
         return Score(label, name, Tally.of(one.correct for one in part), Tally.of(one.ai_correct for one in part))
 
-    classes = [score(label, display(label), [one for one in given if one.label == label]) for label in labels]
-    return Result(score(OVERALL, "Overall", given), classes, [one for one in given if not one.correct])
+    classes = [score(label, display(label), [one for one in asked if one.label == label]) for label in labels]
+    return Result(score(OVERALL, "Overall", asked), classes, [one for one in asked if one.given and not one.correct])
 
 
 def result_of(attempt: Attempt) -> Result:
-    return summarise(list(answers().filter(question__attempt=attempt)), attempt.options)
+    return summarise(list(questions().filter(attempt=attempt)), attempt.options)
 
 
 def finished_quizzes() -> QuerySet[Attempt]:
@@ -86,9 +88,9 @@ def accuracies_by_level(attempts: QuerySet[Attempt]) -> dict[str, dict[str, list
     """
     latest = dict(attempts.order_by("started_at").values_list("learner", "level"))
     rows = (
-        Answer.objects.filter(question__attempt__in=attempts)
-        .values_list("question__attempt__learner", "level", "label")
-        .annotate(right=Count("pk", filter=Q(choice=F("label"))), total=Count("pk"))
+        Question.objects.filter(attempt__in=attempts)
+        .values_list("attempt__learner", "attempt__level", "label")
+        .annotate(right=Count("pk", filter=Q(answer__choice=F("label"))), total=Count("pk"))
     )
     right: Counter[tuple[int, str]] = Counter()
     total: Counter[tuple[int, str]] = Counter()

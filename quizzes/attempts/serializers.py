@@ -7,10 +7,10 @@ from rest_framework import serializers
 from classifier.findings import display
 from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR
-from quizzes.attempts.models import Answer, Attempt, Question
+from quizzes.attempts.models import AIDS, Answer, Attempt, Question
 from quizzes.people.models import Level
 from quizzes.sounds import library
-from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PredictionSerializer
+from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PictureSerializer, PredictionSerializer
 
 
 class StartSerializer(serializers.Serializer):
@@ -35,45 +35,107 @@ class ChoiceSerializer(serializers.Serializer):
         return choice
 
 
-class FeedbackSerializer(serializers.ModelSerializer):
+class SecondLookSerializer(ChoiceSerializer):
+    aid = serializers.ChoiceField(AIDS)
+    confidence = output = seconds = None  # type: ignore[assignment]
+
+
+class PlaysSerializer(serializers.Serializer):
+    plays = serializers.IntegerField(
+        min_value=1, max_value=1000, help_text="How many there have been, this one included."
+    )
+
+
+def _files(question: Question) -> dict[str, str]:
+    """By the question and not the clip, since a clip kept for assessments has no open address."""
+    return {name: reverse(f"api:question-{name}", args=[question.pk]) for name in ("audio", "spectrogram")}
+
+
+class FeedbackSerializer(serializers.Serializer):
+    label = serializers.CharField(help_text="The reference.")  # type: ignore[assignment]
     correct = serializers.BooleanField()
     listen_for = serializers.SerializerMethodField()
+    repeated = serializers.BooleanField(source="answer.repeated")
     clip = serializers.SerializerMethodField()
     ai_correct = serializers.BooleanField(allow_null=True, help_text="Null for a sound outside the AI's classes.")
     contrast = serializers.SerializerMethodField(help_text="After a miss, a clear example of what was chosen.")
 
-    class Meta:
-        model = Answer
-        fields = ["question", "choice", "label", "correct", "listen_for", "repeated", "clip", "ai_correct", "contrast"]
-
-    def get_listen_for(self, answer: Answer) -> str:
-        return LISTEN_FOR[answer.label]
+    def get_listen_for(self, question: Question) -> str:
+        return LISTEN_FOR[question.label]
 
     @extend_schema_field(ClipSerializer)
-    def get_clip(self, answer: Answer) -> dict[str, Any]:
-        return {**ClipSerializer(answer.question.clip).data, "prediction": PredictionSerializer(answer.prediction).data}
+    def get_clip(self, question: Question) -> dict[str, Any]:
+        frozen = PredictionSerializer(question.prediction).data
+        return {**ClipSerializer(question.clip).data, **_files(question), "prediction": frozen}
 
     @extend_schema_field(ClipSerializer(allow_null=True))
-    def get_contrast(self, answer: Answer) -> Any:
-        if answer.correct:
+    def get_contrast(self, question: Question) -> Any:
+        if question.correct:
             return None
-        attempt = answer.question.attempt
         # Never a clip of this attempt, which may be still to come.
-        others = library.open_clips().filter(library.labelled(answer.choice)).exclude(questions__attempt=attempt)
-        example = library.clearest(others, first_from=attempt.dataset).first()
+        others = library.open_clips().filter(library.labelled(question.answer.choice))
+        example = library.clearest(
+            others.exclude(questions__attempt=question.attempt), first_from=question.attempt.dataset
+        ).first()
         return ClipSerializer(example).data if example else None
+
+
+class OpinionSerializer(PredictionSerializer):
+    class Meta(PredictionSerializer.Meta):
+        fields = ["label", "probabilities", "uncertain", "findings", "unusable", "heard_in_training"]
+
+
+class AidSerializer(serializers.Serializer):
+    """Holds nothing of the reference: no label and no marks."""
+
+    aid = serializers.ChoiceField(AIDS, source="next_aid")
+    picture = serializers.SerializerMethodField()
+    opinion = serializers.SerializerMethodField()
+
+    @extend_schema_field(PictureSerializer(allow_null=True))
+    def get_picture(self, question: Question) -> dict[str, Any] | None:
+        shown = "picture" in question.attempt.aids
+        return {**PictureSerializer(question.clip).data, **_files(question)} if shown else None
+
+    @extend_schema_field(OpinionSerializer(allow_null=True))
+    def get_opinion(self, question: Question) -> Any:
+        return OpinionSerializer(question.prediction).data if question.next_aid == "ai" else None
+
+
+class AnswerSerializer(serializers.Serializer):
+    question = serializers.UUIDField(source="pk")
+    choice = serializers.CharField(source="answer.choice")
+    second_looks = serializers.DictField(source="answer.second_looks", child=serializers.CharField())
+    look = serializers.SerializerMethodField(help_text="The second look that is due, in a study.")
+    feedback = serializers.SerializerMethodField(help_text="Null while it is withheld.")
+
+    @extend_schema_field(AidSerializer(allow_null=True))
+    def get_look(self, question: Question) -> Any:
+        return AidSerializer(question).data if question.next_aid else None
+
+    @extend_schema_field(FeedbackSerializer(allow_null=True))
+    def get_feedback(self, question: Question) -> Any:
+        return FeedbackSerializer(question).data if question.revealed else None
 
 
 class QuestionSerializer(serializers.ModelSerializer):
     audio = serializers.SerializerMethodField(help_text="Add `?output=speaker` for the speaker version.")
-    correct = serializers.BooleanField(source="answer.correct", allow_null=True, help_text="Null until answered.")
+    answered = serializers.SerializerMethodField()
+    done = serializers.BooleanField(help_text="Answered, with no second look due.")
+    correct = serializers.SerializerMethodField(help_text="Null until its feedback is shown.")
 
     class Meta:
         model = Question
-        fields = ["id", "number", "audio", "correct"]
+        fields = ["id", "number", "audio", "plays", "answered", "done", "correct"]
 
     def get_audio(self, question: Question) -> str:
-        return reverse("api:question-audio", args=[question.pk])
+        return _files(question)["audio"]
+
+    def get_answered(self, question: Question) -> bool:
+        return question.given is not None
+
+    def get_correct(self, question: Question) -> bool | None:
+        return question.correct if question.revealed else None
 
 
 class OptionSerializer(serializers.Serializer):
@@ -103,11 +165,24 @@ class AttemptSerializer(serializers.ModelSerializer):
     dataset = DatasetSerializer(source="source")
     options = serializers.SerializerMethodField()
     questions = serializers.SerializerMethodField()
-    result = serializers.SerializerMethodField(help_text="Null until every question is answered.")
+    result = serializers.SerializerMethodField(help_text="Null until the attempt is over and its feedback is shown.")
 
     class Meta:
         model = Attempt
-        fields = ["id", "kind", "level", "dataset", "options", "questions", "started_at", "finished_at", "result"]
+        fields = [
+            "id",
+            "kind",
+            "level",
+            "dataset",
+            "options",
+            "questions",
+            "started_at",
+            "finished_at",
+            "seconds_left",
+            "over",
+            "plays_allowed",
+            "result",
+        ]
 
     @extend_schema_field(OptionSerializer(many=True))
     def get_options(self, attempt: Attempt) -> list[dict[str, str]]:
@@ -119,4 +194,4 @@ class AttemptSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(ResultSerializer(allow_null=True))
     def get_result(self, attempt: Attempt) -> Any:
-        return ResultSerializer(results.result_of(attempt)).data if attempt.finished_at else None
+        return ResultSerializer(results.result_of(attempt)).data if attempt.result_shown else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from random import SystemRandom
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -26,10 +27,13 @@ def _candidates(clips: QuerySet[Clip], field: str) -> list[tuple[str, Candidate]
     ]
 
 
-def pools(dataset: str, labels: Sequence[str] = CLASSES, field: str = "label") -> dict[str, list[Candidate]]:
-    """A data set's open clips, by the value of `field`."""
+def pools(
+    dataset: str, labels: Sequence[str] = CLASSES, field: str = "label", among: QuerySet[Clip] | None = None
+) -> dict[str, list[Candidate]]:
+    """A data set's clips, by default its open ones, by the value of `field`."""
     found: dict[str, list[Candidate]] = {str(label): [] for label in labels}
-    clips = library.quiz_clips().filter(recording__dataset=dataset, **{f"{field}__in": labels}).order_by("pk")
+    among = library.quiz_clips() if among is None else among
+    clips = among.filter(recording__dataset=dataset, **{f"{field}__in": labels}).order_by("pk")
     for label, candidate in _candidates(clips, field):
         found[label].append(candidate)
     return found
@@ -41,16 +45,30 @@ def heard_by(learner: User) -> list[Candidate]:
     return [candidate for _, candidate in _candidates(clips, "label")]
 
 
+class Asked(NamedTuple):
+    clip: int
+    label: str
+    prediction: int
+    dropped: bool = False
+
+
 @transaction.atomic
-def begin(*, learner: User, kind: str, dataset: str, options: Sequence[str], clips: Sequence[Candidate]) -> Attempt:
-    assert learner.level
-    attempt = Attempt.objects.create(
-        learner=learner, kind=kind, level=learner.level, dataset=dataset, options=list(options)
-    )
+def store(attempt: Attempt, asked: Sequence[Asked]) -> Attempt:
+    attempt.save(force_insert=True)
     Question.objects.bulk_create(
-        Question(attempt=attempt, number=n, clip_id=one.clip) for n, one in enumerate(clips, 1)
+        Question(attempt=attempt, number=number, clip_id=clip, label=label, prediction_id=prediction, dropped=dropped)
+        for number, (clip, label, prediction, dropped) in enumerate(asked, 1)
     )
     return attempt
+
+
+def begin(*, learner: User, kind: str, dataset: str, options: Sequence[str], clips: Sequence[Candidate]) -> Attempt:
+    field = "detail" if kind == Attempt.Kind.ADVANCED else "label"
+    rows = Clip.objects.filter(pk__in=[one.clip for one in clips]).values_list("pk", field, "prediction")
+    asked = {row[0]: Asked(*row) for row in rows}
+    assert learner.level
+    attempt = Attempt(learner=learner, kind=kind, level=learner.level, dataset=dataset, options=list(options))
+    return store(attempt, [asked[one.clip] for one in clips])
 
 
 def start_quiz(*, learner: User, dataset: str = "", length: int = DEFAULT_LENGTH) -> Attempt:

@@ -14,4 +14,7 @@ api = [
     path("attempts/<uuid:pk>/", endpoints.AttemptDetail.as_view(), name="attempt"),
     path("questions/<uuid:pk>/audio/", endpoints.QuestionAudio.as_view(), name="question-audio"),
     path("questions/<uuid:pk>/answer/", endpoints.QuestionAnswer.as_view(), name="answer"),
+    path("questions/<uuid:pk>/spectrogram/", endpoints.QuestionSpectrogram.as_view(), name="question-spectrogram"),
+    path("questions/<uuid:pk>/plays/", endpoints.QuestionPlays.as_view(), name="plays"),
+    path("questions/<uuid:pk>/second-look/", endpoints.QuestionSecondLook.as_view(), name="second-look"),
 ]

@@ -26,7 +26,10 @@ def home(request: HttpRequest) -> HttpResponse:
     unfinished = None
     if request.user.is_authenticated:
         attempts = Attempt.objects.annotate(length=Count("questions"), answered=Count("questions__answer"))
-        unfinished = attempts.filter(learner=user_of(request), finished_at=None).order_by("-started_at").first()
+        attempts = attempts.filter(learner=user_of(request), finished_at=None).exclude(
+            kind__in=Attempt.SET_BY_EDUCATORS
+        )
+        unfinished = attempts.order_by("-started_at").first()
     context = {
         "may_learn": may_learn(request),
         "levels": Level.objects.all(),
@@ -58,15 +61,14 @@ def start(request: HttpRequest) -> HttpResponse:
 @ensure_csrf_cookie
 def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
     attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
-    if attempt.finished_at:
+    if attempt.over:
         return redirect("result", pk)
+    sets = [] if attempt.is_set else library.collections()
     context = {
         "attempt": attempt,
         "options": attempt.options,
         "confidences": Answer.Confidence.choices,
-        "lacking": [
-            label for one in library.collections() if one.dataset.key == attempt.dataset for label in one.lacking
-        ],
+        "lacking": [label for one in sets if one.dataset.key == attempt.dataset for label in one.lacking],
     }
     return render(request, "attempts/quiz.html", context)
 
@@ -74,8 +76,11 @@ def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
 @learner_required
 def result(request: HttpRequest, pk: UUID) -> HttpResponse:
     attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
-    if not attempt.finished_at:
+    if not attempt.over:
         return redirect("quiz", pk)
+    if not attempt.result_shown:
+        counts = attempt.questions.aggregate(length=Count("pk"), answered=Count("answer"))
+        return render(request, "attempts/withheld.html", {"attempt": attempt, **counts})
     context = {
         "attempt": attempt,
         "result": results.result_of(attempt),

@@ -1,15 +1,29 @@
 """Small things that page views share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest, QueryDict
 from django.utils.http import url_has_allowed_host_and_scheme
+
+from classifier.errors import InputError
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
     """What binds a form: None leaves it blank."""
     return request.POST if request.method == "POST" else None
+
+
+@contextmanager
+def refusals_shown(request: HttpRequest) -> Iterator[None]:
+    """A refusal ends the block, and becomes a message on the next page."""
+    try:
+        yield
+    except InputError as refusal:
+        messages.error(request, str(refusal))
 
 
 def next_page(request: HttpRequest) -> str:

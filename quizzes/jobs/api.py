@@ -1,3 +1,4 @@
+from django.db.models import Q, QuerySet
 from rest_framework import generics, serializers
 
 from quizzes.jobs.models import Job
@@ -11,8 +12,10 @@ class JobSerializer(serializers.ModelSerializer):
 
 
 class JobDetail(generics.RetrieveAPIView):
-    """The progress of background work on the library."""
+    """The progress of background work on the library, or on your own upload to it."""
 
     permission_classes = [IsEducator]
-    queryset = Job.objects.filter(subject="")
     serializer_class = JobSerializer
+
+    def get_queryset(self) -> QuerySet[Job]:
+        return Job.objects.filter(Q(subject="") | Q(owner=self.request.user.pk))

@@ -2,6 +2,8 @@ import uuid
 
 from django.db import models
 
+from quizzes.people.models import User
+
 ACTIVE = ("queued", "running")
 
 
@@ -17,6 +19,7 @@ class Job(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     task = models.CharField(max_length=100)
     subject = models.CharField(max_length=100, blank=True, help_text="The id of what the task works on.")
+    owner = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
     stage = models.CharField(max_length=100, blank=True)
     done = models.PositiveIntegerField(default=0)

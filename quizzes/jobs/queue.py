@@ -12,14 +12,17 @@ from kombu.exceptions import OperationalError
 from classifier.errors import InputError
 from classifier.progress import Progress
 from quizzes.jobs.models import ACTIVE, Job
+from quizzes.people.models import User
 
 logger = logging.getLogger(__name__)
 REPORT_EVERY_SECONDS = 0.2
 
 
-def enqueue(task: str, *, subject: str = "") -> Job:
+def enqueue(task: str, *, subject: str = "", owner: User | None = None) -> Job:
     """Queue a task, or return the job that is already doing it."""
-    job, created = Job.objects.filter(state__in=ACTIVE).get_or_create(task=task, subject=subject)
+    job, created = Job.objects.filter(state__in=ACTIVE).get_or_create(
+        task=task, subject=subject, defaults={"owner": owner}
+    )
     if created:
         transaction.on_commit(partial(_send, job))
     return job

@@ -8,6 +8,7 @@ from django.contrib.auth.tokens import default_token_generator
 from django.contrib.sessions.backends.db import SessionStore
 from django.core import signing
 from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -16,6 +17,8 @@ from django.utils.http import urlsafe_base64_encode
 from quizzes.common.errors import Conflict
 from quizzes.people.models import GUEST, Level, User
 
+INVITED = "invited"
+"""Set in a session that followed a cohort's link, which admits it even where sign-up is closed."""
 SETUP_SALT = "auscult.first-educator"
 SETUP_LIFETIME = timedelta(days=7)
 
@@ -37,6 +40,10 @@ def learner_for(request: HttpRequest, *, level: Level | None) -> User:
         user.level, user.seen_at = level, timezone.now()
         user.save(update_fields=["level", "seen_at"])
         return user
+    return new_guest(level)
+
+
+def new_guest(level: Level | None = None) -> User:
     guest = User(level=level)
     guest.set_unusable_password()
     guest.save()
@@ -53,8 +60,9 @@ def remember(request: HttpRequest, learner: User) -> None:
 
 @transaction.atomic
 def absorb(*, guest: User, into: User) -> None:
-    """A guest who signs in to an existing account brings their quizzes along."""
+    """A guest who signs in to an existing account brings their quizzes and cohorts along."""
     guest.attempts.update(learner=into)
+    guest.seats.exclude(cohort__seats__learner=into).update(learner=into)
     if not into.level_id:
         User.objects.filter(pk=into.pk).update(level=guest.level)
     guest.delete()
@@ -70,10 +78,13 @@ def delete_account(*, user: User) -> None:
 
 
 def remove_abandoned_guests() -> int:
-    """A guest's cookie is their only key, so once it has lapsed nobody can reach their results."""
+    """A guest's cookie is their only key, so once it has lapsed nobody can reach their results.
+
+    A guest in a cohort or a study stays: those results are the educator's too.
+    """
     lapsed = timezone.now() - timedelta(seconds=settings.SESSION_COOKIE_AGE)
     SessionStore.clear_expired()
-    _, removed = User.objects.filter(GUEST, is_simulated=False, seen_at__lt=lapsed).delete()
+    _, removed = User.objects.filter(GUEST, is_simulated=False, seats=None, seen_at__lt=lapsed).delete()
     return removed.get(User._meta.label, 0)
 
 
@@ -81,6 +92,13 @@ def password_path(user: User) -> str:
     """A link that sets the user's password. It lapses once used, or once they sign in."""
     uid = urlsafe_base64_encode(str(user.pk).encode())
     return reverse("password-set", args=[uid, default_token_generator.make_token(user)])
+
+
+def known_to(educator: User) -> QuerySet[User]:
+    """The accounts that an educator may see: all for the owner, else their learners and those whom they added."""
+    theirs = Q(seats__cohort__educators=educator, seats__cohort__consent="") | Q(added_by=educator) | Q(pk=educator.pk)
+    accounts = User.objects.filter(~GUEST)
+    return accounts if educator.is_owner else accounts.filter(pk__in=User.objects.filter(theirs))
 
 
 def may_reset(*, educator: User, user: User) -> bool:

@@ -6,14 +6,14 @@ from django.core.paginator import Paginator
 from django.db.models import Q
 from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from quizzes.common.pages import posted, public_address
 from quizzes.people import accounts
 from quizzes.people.access import educator_required, user_of
 from quizzes.people.forms import NewPersonForm
-from quizzes.people.models import GUEST, User
+from quizzes.people.models import User
 
 PER_PAGE = 25
 
@@ -25,7 +25,7 @@ def people(request: HttpRequest) -> HttpResponse:
         return _link_page(request, form.save())
     text = request.GET.get("q", "").replace("\0", "").strip()
     named = Q(name__icontains=text) | Q(email__icontains=text) | Q(username__icontains=text)
-    found = User.objects.filter(~GUEST, named).select_related("level").order_by(Lower("name"), "pk")
+    found = accounts.known_to(user_of(request)).filter(named).select_related("level").order_by(Lower("name"), "pk")
     page = Paginator(found, PER_PAGE).get_page(request.GET.get("page"))
     rows = [(person, accounts.may_reset(educator=user_of(request), user=person)) for person in page]
     return render(request, "people/people.html", {"form": form, "page": page, "rows": rows, "q": text})
@@ -34,10 +34,19 @@ def people(request: HttpRequest) -> HttpResponse:
 @require_POST
 @educator_required
 def password_link(request: HttpRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(User, pk=pk)
+    person = get_object_or_404(accounts.known_to(user_of(request)), pk=pk)
     if not accounts.may_reset(educator=user_of(request), user=person):
         raise PermissionDenied("Only the site's owner can make a password link for another educator.")
     return _link_page(request, person)
+
+
+@require_POST
+@educator_required
+def promote(request: HttpRequest, pk: int) -> HttpResponse:
+    if not user_of(request).is_owner:
+        raise PermissionDenied("Only the site's owner can invite educators.")
+    accounts.known_to(user_of(request)).filter(pk=pk, is_owner=False).update(is_educator="revoke" not in request.POST)
+    return redirect("people")
 
 
 def _link_page(request: HttpRequest, person: User) -> HttpResponse:

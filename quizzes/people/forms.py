@@ -80,6 +80,7 @@ class NewPersonForm(IdentityForm):
     def __init__(self, data: Any, *, by: User) -> None:
         super().__init__(data)
         self.instance.set_unusable_password()
+        self.instance.added_by = by
         if not by.is_owner:
             del self.fields["is_educator"]
 

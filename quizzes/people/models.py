@@ -43,6 +43,7 @@ class User(AbstractBaseUser):
     level = models.ForeignKey(Level, null=True, blank=True, on_delete=models.PROTECT, related_name="+")
     is_educator = models.BooleanField(default=False)
     is_owner = models.BooleanField(default=False, help_text="The first educator, who invites the others.")
+    added_by = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
     is_simulated = models.BooleanField(default=False)
     ability = models.FloatField(default=0, help_text="In logits; it serves only to rate clips.")
     joined_at = models.DateTimeField(auto_now_add=True)

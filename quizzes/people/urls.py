@@ -16,5 +16,6 @@ pages = [
     path("account/delete/", views.delete_account, name="delete-account"),
     path("people/", directory.people, name="people"),
     path("people/<int:pk>/password-link/", directory.password_link, name="password-link"),
+    path("people/<int:pk>/educator/", directory.promote, name="promote"),
 ]
 api = [path("levels/", Levels.as_view(), name="levels")]

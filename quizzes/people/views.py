@@ -82,7 +82,7 @@ def _account_form(request: HttpRequest) -> AccountForm:
 def sign_up(request: HttpRequest) -> HttpResponse:
     if accounts.member_of(request):
         return redirect(next_page(request))
-    if not settings.AUSCULT_SIGN_UP:
+    if not (settings.AUSCULT_SIGN_UP or request.session.get(accounts.INVITED)):
         raise PermissionDenied("Accounts on this site are made by its educators. Ask yours for a link.")
     form = _account_form(request)
     if not form.is_valid():

@@ -12,7 +12,7 @@ from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import CLASSES, display
 from quizzes.attempts import results
-from quizzes.attempts.models import Answer, Attempt
+from quizzes.attempts.models import Answer, Attempt, Question
 from quizzes.attempts.results import Result, Tally
 from quizzes.people.models import User
 from quizzes.practice import rounds, schedule
@@ -48,21 +48,20 @@ class Progress:
 
 def of(learner: User, dataset: str = "") -> Progress | None:
     """Of `dataset`, or else of the one that the learner has answered most. None before any answer."""
-    attempts = {one.pk: one for one in learner.attempts.exclude(kind=Attempt.Kind.ADVANCED).order_by("started_at")}
-    everything = list(results.answers().filter(question__attempt__learner=learner))
-    by_dataset: dict[str, list[Answer]] = defaultdict(list)
-    for answer in everything:
-        if attempt := attempts.get(answer.question.attempt_id):
-            by_dataset[attempt.dataset].append(answer)
+    attempts = {one.pk: one for one in rounds.own_attempts(learner).order_by("started_at")}
+    everything = list(results.questions().filter(attempt__in=rounds.own_attempts(learner), answer__isnull=False))
+    by_dataset: dict[str, list[Question]] = defaultdict(list)
+    for question in everything:
+        by_dataset[attempts[question.attempt_id].dataset].append(question)
     if not by_dataset:
         return None
     keys = sorted(by_dataset, key=lambda key: -len(by_dataset[key]))
     dataset = dataset if dataset in keys else keys[0]
     given = by_dataset[dataset]
     outcomes = defaultdict(list)
-    for answer in given:
-        outcomes[answer.question.attempt_id].append(answer.correct)
-    pairs = Counter((answer.label, answer.choice) for answer in given)
+    for question in given:
+        outcomes[question.attempt_id].append(question.correct)
+    pairs = Counter((one.label, one.answer.choice) for one in given)
     history, now = rounds.history(learner), timezone.now()
     mastery = {label: schedule.mastery([one for one in history if one.label == label], now) for label in LABELS}
     return Progress(
@@ -72,7 +71,7 @@ def of(learner: User, dataset: str = "") -> Progress | None:
         sessions=[(one, Tally.of(outcomes[pk])) for pk, one in attempts.items() if pk in outcomes],
         confusion=[[pairs[label, choice] for choice in LABELS] for label in LABELS],
         confidence=[
-            (name, Tally.of(one.correct for one in given if one.confidence == value))
+            (name, Tally.of(one.correct for one in given if one.answer.confidence == value))
             for value, name in Answer.Confidence.choices
         ],
         mastery=mastery,
@@ -92,7 +91,7 @@ def _peers(learner: User, dataset: str) -> Peers | None:
     return Peers(len(others), own[0], fmean(others)) if own and len(others) >= MIN_PEERS else None
 
 
-def advice(mastery: dict[str, schedule.Mastery], need: dict[str, float], given: Sequence[Answer]) -> str:
+def advice(mastery: dict[str, schedule.Mastery], need: dict[str, float], given: Sequence[Question]) -> str:
     def name(label: str) -> str:
         return "normal breathing" if label == "normal" else display(label).lower()
 
@@ -101,7 +100,7 @@ def advice(mastery: dict[str, schedule.Mastery], need: dict[str, float], given: 
     if not (open_classes := [label for label in mastery if not mastery[label].mastered]):
         return "You have mastered all four classes, so try the subtle or the advanced sounds next."
     weakest = max(open_classes, key=need.__getitem__)
-    if mistaken := Counter(one.choice for one in given if one.label == weakest and not one.correct):
+    if mistaken := Counter(one.answer.choice for one in given if one.label == weakest and not one.correct):
         reason = f"when you miss the sound, you most often say {display(mistaken.most_common(1)[0][0]).lower()}"
     else:
         reason = f"{schedule.RUN - mastery[weakest].run} more right on new clips will master the sound"

@@ -1,12 +1,12 @@
 """Starts practice rounds: adaptive, of one difficulty, or advanced."""
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.utils import timezone
 
 from classifier.findings import CLASSES, DETAILED
 from quizzes.attempts import drawing, starting
 from quizzes.attempts.drawing import Candidate
-from quizzes.attempts.models import Answer, Attempt
+from quizzes.attempts.models import Attempt, Question
 from quizzes.common.errors import Conflict
 from quizzes.people.models import User
 from quizzes.practice import schedule
@@ -20,21 +20,17 @@ RECOMMENDED = {"student": Kind.CLEAR, "intern": Kind.CLEAR, "resident": Kind.TYP
 """Where each training level starts. In Kim et al., interns did no better than students."""
 
 
+def own_attempts(learner: User) -> QuerySet[Attempt]:
+    """Quizzes and practice on the four classes: advanced rounds ask another question, and assessments stay apart."""
+    return learner.attempts.exclude(kind__in=(Kind.ADVANCED, *Attempt.SET_BY_EDUCATORS))
+
+
 def history(learner: User) -> list[schedule.Trial]:
-    """Every answer on the four classes, oldest first. Advanced rounds ask a different question."""
-    answers = Answer.objects.filter(question__attempt__learner=learner).exclude(question__attempt__kind=Kind.ADVANCED)
-    clip = "question__clip"
-    rows = answers.order_by("answered_at").values_list(
-        "label",
-        "choice",
-        "answered_at",
-        "repeated",
-        "confidence",
-        "seconds",
-        clip,
-        f"{clip}__recording__dataset",
-        f"{clip}__recording__patient",
-    )
+    """Oldest first."""
+    answered = Question.objects.filter(attempt__in=own_attempts(learner), answer__isnull=False)
+    answer = [f"answer__{field}" for field in ("choice", "answered_at", "repeated", "confidence", "seconds")]
+    clip = ["clip", "clip__recording__dataset", "clip__recording__patient"]
+    rows = answered.order_by("answer__answered_at").values_list("label", *answer, *clip)
     return [
         schedule.Trial(label, choice == label, Candidate.of(*origin), at, not repeated, confidence, seconds)
         for label, choice, at, repeated, confidence, seconds, *origin in rows

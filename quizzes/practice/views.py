@@ -10,8 +10,8 @@ from quizzes.people.access import learner_required, open_to_learners, user_of
 from quizzes.people.models import Level, User
 from quizzes.practice import chest, export, lessons, progress, rounds, schedule
 from quizzes.practice.api import RoundSerializer
-from quizzes.practice.browsing import FilterForm
 from quizzes.sounds import library
+from quizzes.sounds.browsing import FilterForm
 
 CLIPS_PER_PAGE = 8
 CHARTED_SESSIONS = 20
@@ -46,7 +46,7 @@ def lesson(request: HttpRequest, key: str) -> HttpResponse:
 
 @open_to_learners
 def browse(request: HttpRequest) -> HttpResponse:
-    form = FilterForm(request.GET)
+    form = FilterForm(request.GET, library.open_clips())
     page = Paginator(form.clips(), CLIPS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "practice/browse.html", {"form": form, "page": page})
 

@@ -5,7 +5,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from quizzes.attempts.serializers import TallySerializer
 from quizzes.common.api import responds
 from quizzes.people.access import IsEducator
 from quizzes.reports.views import chosen_report
@@ -22,18 +21,18 @@ class GroupSerializer(serializers.Serializer):
 class PairSerializer(serializers.Serializer):
     a = serializers.CharField()
     b = serializers.CharField()
-    difference = serializers.FloatField(source="test.difference", allow_null=True, help_text="`a` minus `b`.")
-    student_p = serializers.FloatField(source="test.student.p", allow_null=True)
-    welch_p = serializers.FloatField(source="test.welch.p", allow_null=True)
+    difference = serializers.FloatField(allow_null=True, help_text="`a` minus `b`.")
+    student_p = serializers.FloatField(allow_null=True)
+    welch_p = serializers.FloatField(allow_null=True)
     holm_p = serializers.FloatField(allow_null=True)
-    untestable = serializers.CharField(source="test.untestable", help_text="Why there is no test.")
+    untestable = serializers.CharField(help_text="Why there is no test.")
 
 
 class ScopeSerializer(serializers.Serializer):
     scope = serializers.CharField(help_text="`overall` or a class.")
     groups = GroupSerializer(many=True)
-    pairs = PairSerializer(many=True)
-    ai = TallySerializer()
+    comparisons = PairSerializer(many=True)
+    ai = serializers.FloatField(allow_null=True)
 
 
 class LevelsReportSerializer(serializers.Serializer):

@@ -22,8 +22,6 @@ def add() -> int:
     remove()
     rng, collection = Random(2021), library.collection()
     pools = starting.pools(collection.dataset.key)
-    predictions = dict(library.quiz_clips().values_list("pk", "prediction"))
-    labels = {candidate.clip: label for label, pool in pools.items() for candidate in pool}
     answers = []
     for level in Level.objects.filter(slug__in=KIM):
         for number in range(1, KIM[level.slug].n + 1):
@@ -41,12 +39,9 @@ def add() -> int:
                 clips=clips,
             )
             for question in attempt.questions.all():
-                label = labels[question.clip_id]
+                label = question.label
                 choice = label if rng.random() < rates[label] else rng.choice([one for one in pools if one != label])
-                prediction = predictions[question.clip_id]
-                answers.append(
-                    Answer(question=question, choice=choice, label=label, level=level, prediction_id=prediction)
-                )
+                answers.append(Answer(question=question, choice=choice))
     Answer.objects.bulk_create(answers)
     return Attempt.objects.filter(learner__is_simulated=True).update(finished_at=timezone.now())
 

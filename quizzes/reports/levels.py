@@ -8,10 +8,11 @@ from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import CLASSES, Origin, display
 from quizzes.attempts import results
-from quizzes.attempts.models import Answer
+from quizzes.attempts.models import Question
 from quizzes.attempts.results import Tally
 from quizzes.people.models import Level
-from quizzes.stats.groups import OVERALL, Group, Pair, grouped, pairs
+from quizzes.stats.groups import OVERALL, Group, grouped, pairs
+from quizzes.stats.study import Figures, comparison
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Scope:
     scope: str
     name: str
     groups: list[Group]
-    pairs: list[Pair]
-    ai: Tally
+    comparisons: list[Figures]
+    ai: float | None
     """Over the very questions that the learners got, so that it meets the same mix of classes."""
 
 
@@ -47,7 +48,7 @@ def choices() -> list[tuple[bool, Dataset]]:
 
 def build(dataset: Dataset, *, simulated: bool) -> Report:
     attempts = results.finished_quizzes().filter(dataset=dataset.key, learner__is_simulated=simulated)
-    answers = Answer.objects.filter(question__attempt__in=attempts)
+    answers = Question.objects.filter(attempt__in=attempts)
     by_level = results.accuracies_by_level(attempts)
     names = {level.slug: level.name for level in Level.objects.all() if level.slug in by_level}
     counted = answers.values_list("label").annotate(
@@ -59,5 +60,13 @@ def build(dataset: Dataset, *, simulated: bool) -> Report:
     for scope in (OVERALL, *map(str, CLASSES)):
         groups = grouped({level: by_level[level].get(scope, []) for level in names})
         name = "All sounds" if scope == OVERALL else display(scope)
-        scopes.append(Scope(scope, name, groups, pairs(groups), ai.get(scope, Tally(0, 0))))
+        scopes.append(
+            Scope(
+                scope,
+                name,
+                groups,
+                [comparison(pair, scope) for pair in pairs(groups)],
+                ai.get(scope, Tally(0, 0)).accuracy,
+            )
+        )
     return Report(dataset, simulated, names, scopes)

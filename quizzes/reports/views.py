@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from quizzes.attempts.models import Attempt
-from quizzes.common.errors import Conflict
+from quizzes.common.pages import refusals_shown
 from quizzes.people.access import educator_required
 from quizzes.reports import demo, figures, levels, model_card, wording
 
@@ -27,9 +27,9 @@ def groups(request: HttpRequest) -> HttpResponse:
     panels = [
         {
             "scope": scope,
-            "figure": figures.levels_and_ai(scope.scope, scope.groups, report.names, scope.ai.accuracy),
-            "caption": wording.about_groups(scope.groups, report.names, scope.ai.accuracy),
-            "verdict": wording.about_pairs(scope.pairs, report.names),
+            "figure": figures.levels_and_ai(scope.scope, scope.groups, report.names, scope.ai),
+            "caption": wording.about_groups(scope.groups, report.names, scope.ai),
+            "verdict": wording.about_pairs(scope.comparisons, report.names),
         }
         for scope in (report.scopes if report else ())
         if report
@@ -50,10 +50,8 @@ def change_demo(request: HttpRequest) -> HttpResponse:
     if "remove" in request.POST:
         messages.success(request, f"Removed {demo.remove()} simulated learners.")
         return redirect("groups")
-    try:
+    with refusals_shown(request):
         demo.add()
-    except Conflict as error:
-        messages.error(request, str(error))
     return redirect(reverse("groups", query={"learners": "simulated"}))
 
 

@@ -8,6 +8,7 @@ from rest_framework.views import APIView
 from quizzes.common.api import FileView, audio_response, picture_response, responds
 from quizzes.common.media import file_response
 from quizzes.people.access import IsLearner, OpenToLearners, user_of
+from quizzes.people.models import User
 from quizzes.sounds import library
 from quizzes.sounds.models import Clip, Playable, Problem
 from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, ProblemSerializer
@@ -18,9 +19,10 @@ def audio_of(request: Request, sound: Playable) -> HttpResponse:
     return file_response(request, sound.speaker_audio if for_speaker else sound.audio, "audio/wav")
 
 
-def _visible() -> QuerySet[Clip]:
-    """Retired clips stay playable, because past results show them."""
-    return Clip.objects.filter(prediction__isnull=False, recording__reserved=False)
+def _visible(request: Request) -> QuerySet[Clip]:
+    if isinstance(request.user, User) and request.user.is_educator:
+        return Clip.objects.curated_by(request.user)
+    return library.open_clips()
 
 
 class Collections(APIView):
@@ -39,7 +41,7 @@ class ClipDetail(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """A clip of the open library, with its label."""
         return Response(
-            ClipSerializer(get_object_or_404(_visible().select_related("recording", "prediction"), pk=pk)).data
+            ClipSerializer(get_object_or_404(_visible(request).select_related("recording", "prediction"), pk=pk)).data
         )
 
 
@@ -48,7 +50,7 @@ class ClipAudio(FileView):
 
     @audio_response
     def get(self, request: Request, pk: int) -> HttpResponse:
-        return audio_of(request, get_object_or_404(_visible(), pk=pk))
+        return audio_of(request, get_object_or_404(_visible(request), pk=pk))
 
 
 class ClipSpectrogram(FileView):
@@ -56,7 +58,7 @@ class ClipSpectrogram(FileView):
 
     @picture_response
     def get(self, request: Request, pk: int) -> HttpResponse:
-        return file_response(request, get_object_or_404(_visible(), pk=pk).spectrogram, "image/webp")
+        return file_response(request, get_object_or_404(_visible(request), pk=pk).spectrogram, "image/webp")
 
 
 class ClipProblem(APIView):
@@ -67,7 +69,8 @@ class ClipProblem(APIView):
         """Tell the educators that something is wrong with a clip. Sending it again replaces the note."""
         form = ProblemSerializer(data=request.data)
         form.is_valid(raise_exception=True)
-        clip, note = get_object_or_404(_visible(), pk=pk), form.validated_data["note"]
+        asked = Clip.objects.filter(pk=pk, questions__attempt__learner=user_of(request)).first()
+        clip, note = asked or get_object_or_404(_visible(request), pk=pk), form.validated_data["note"]
         problem, _ = Problem.objects.get_or_create(clip=clip, reporter=user_of(request), open=True)
         if note:
             problem.note = note

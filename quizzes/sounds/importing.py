@@ -3,20 +3,26 @@
 import zlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from django.core.files.base import ContentFile
 from django.db import IntegrityError, transaction
+from django.utils.crypto import salted_hmac
 
 from classifier.audio import Sound
 from classifier.datasets import DATASETS, SIMULATOR
-from classifier.datasets.base import Skipped, Source, patient_key
+from classifier.datasets import own as own_sounds
+from classifier.datasets.base import Source, patient_key
 from classifier.datasets.scanning import scan
+from classifier.datasets.unpacking import Limits
 from classifier.decoding import load
-from classifier.findings import CLASSES, MIXED, Finding, Origin
+from classifier.findings import CLASSES, MIXED, Finding, Origin, display
 from classifier.progress import Progress, tracked
 from classifier.simulator import simulate
+from quizzes.people.models import User
 from quizzes.sounds.models import Recording
 
 SIMULATED_PER_CLASS = 40
@@ -31,57 +37,87 @@ RESERVE_ONE_IN = 4
 PLENTIFUL = (Finding.NORMAL, Finding.CRACKLES, Finding.WHEEZES, MIXED)
 
 
+class Own(NamedTuple):
+    """How to take recordings that belong to no published data set."""
+
+    origin: Origin = Origin.PATIENT
+    owner: User | None = None
+    device: str = ""
+    reserved: bool | None = None
+    """None keeps the usual share of patients for assessments."""
+
+
+class FileResult(NamedTuple):
+    name: str
+    outcome: Literal["added", "unlabelled", "known", "left out", "refused"]
+    message: str
+    digest: str = ""
+
+
 @dataclass
 class Outcome:
+    files: list[FileResult] = field(default_factory=list)
     added: Counter[str] = field(default_factory=Counter)
     """By the data set's name."""
-    already_there: int = 0
-    skipped: list[Skipped] = field(default_factory=list)
 
-    @property
-    def faults(self) -> list[Skipped]:
-        return [one for one in self.skipped if one.fault]
-
-    @property
-    def left_out(self) -> Counter[str]:
-        """Routine omissions, by reason."""
-        return Counter(one.reason for one in self.skipped if not one.fault)
+    def having(self, outcome: str) -> list[FileResult]:
+        return [one for one in self.files if one.outcome == outcome]
 
     def summary(self) -> str:
         by_set = ", ".join(f"{count} from {name}" for name, count in self.added.items())
         parts = [f"Recordings added: {by_set or 'none'}."]
-        if self.already_there:
-            parts.append(f"Already in the library: {self.already_there}.")
-        if faults := self.faults:
-            parts.append(f"Files that cannot be used: {len(faults)}, such as {faults[0].path.name}. {faults[0].reason}")
+        if unlabelled := self.having("unlabelled"):
+            parts.append(f"Still to be labelled, under Curate clips: {len(unlabelled)}.")
+        if known := self.having("known"):
+            parts.append(f"Already in the library: {len(known)}.")
+        if refused := self.having("refused"):
+            parts.append(f"Files that cannot be used: {len(refused)}, such as {refused[0].name}. {refused[0].message}")
         return " ".join(parts)
 
 
-def import_sounds(path: Path, progress: Progress) -> Outcome:
-    """Add what the library lacks from a folder or zip."""
+def import_sounds(
+    path: Path, progress: Progress, *, own: Own | None = None, limits: Limits | None = None, called: str = ""
+) -> Outcome:
+    """Add what the library lacks from a folder or zip. Without `own`, only published sets that are free to use."""
     labels = dict(Recording.objects.values_list("digest", "label"))
     takes = set(Recording.objects.values_list("take", flat=True))
-    with scan(path, progress) as found:
-        outcome = Outcome(skipped=found.skipped)
-        seen, reserved = set(), _reserved_patients(found.sources)
+    with scan(path, progress, own_origin=own.origin if own else None, limits=limits, called=called) as found:
+        outcome, seen = Outcome(), set()
+        for one in found.skipped:
+            outcome.files.append(
+                FileResult(found.name_of(one.path), "refused" if one.fault else "left out", one.reason)
+            )
+        reserved = _reserved_patients(found.sources)
         for source in tracked(found.sources, "Importing recordings", progress):
             dataset, digest = DATASETS[source.dataset], found.digests[source.path]
-            if dataset.evaluation_only:
-                outcome.skipped.append(Skipped(source.path, f"{dataset.name} is for evaluation only.", fault=False))
+            result = partial(FileResult, found.name_of(source.path))
+            if dataset.evaluation_only and not own:
+                outcome.files.append(result("left out", f"{dataset.name} is for research; `import_sounds` adds it."))
             elif source.distractor:
-                outcome.skipped.append(Skipped(source.path, "Heart sounds only.", fault=False))
+                outcome.files.append(result("left out", "Heart sounds only."))
             elif source.take_key in seen:
-                outcome.skipped.append(Skipped(source.path, "Another filter of the same recording.", fault=False))
-            elif labels.get(digest, source.label) != source.label:
-                outcome.skipped.append(Skipped(source.path, f"The library has the same audio as {labels[digest]}."))
-            elif digest in labels or source.take_key in takes:
-                outcome.already_there += 1
-            elif _store(source, load(source.path), reserved=source.patient_key in reserved):
-                outcome.added[dataset.name] += 1
+                outcome.files.append(result("left out", "Another filter of the same recording."))
+            elif source.label and labels.get(digest, "") not in ("", source.label):
+                outcome.files.append(result("refused", f"The library has the same audio as {labels[digest]}."))
+            elif digest in labels or source.take_key in takes or not _add(source, own or Own(), reserved):
+                outcome.files.append(result("known", "The library has this audio already.", digest))
             else:
-                outcome.already_there += 1
+                outcome.added[dataset.name] += 1
+                outcome.files.append(result("added" if source.label else "unlabelled", display(source.label), digest))
             seen.add(source.take_key)
     return outcome
+
+
+def _add(source: Source, own: Own, reserved_patients: set[str]) -> bool:
+    sound, reserved = load(source.path), source.patient_key in reserved_patients
+    if source.dataset != own_sounds.DATASETS[own.origin].key:
+        return _store(source, sound, reserved=reserved)
+    # The id may be a hospital's, and two educators' "patient 1" are two people.
+    patient = (
+        source.patient and salted_hmac("patient", f"{own.owner and own.owner.pk}/{source.patient}").hexdigest()[:16]
+    )
+    reserved = reserved if own.reserved is None else own.reserved
+    return _store(replace(source, patient=patient, device=own.device), sound, reserved=reserved, owner=own.owner)
 
 
 def add_simulated(progress: Progress) -> None:
@@ -114,7 +150,7 @@ def _reserved_patients(sources: Sequence[Source]) -> set[str]:
     return {patient for patient, reserved in sides.items() if reserved}
 
 
-def _store(source: Source, sound: Sound, *, reserved: bool) -> bool:
+def _store(source: Source, sound: Sound, *, reserved: bool, owner: User | None = None) -> bool:
     recording = Recording(
         dataset=source.dataset,
         take=source.take_key,
@@ -127,8 +163,9 @@ def _store(source: Source, sound: Sound, *, reserved: bool) -> bool:
         site=source.site,
         age=source.age,
         reserved=reserved,
+        owner=owner,
     )
-    recording.audio.save("recording.flac", ContentFile(sound.encode("FLAC")), save=False)
+    recording.audio.save("recording.flac", ContentFile(sound.at_full_scale().encode("FLAC")), save=False)
     try:
         with transaction.atomic():
             recording.save()

@@ -45,7 +45,7 @@ class Collection:
 
 def open_clips() -> QuerySet[Clip]:
     """All that lessons, practice and quizzes may ever show."""
-    return Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False)
+    return Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False).exclude(label="")
 
 
 def quiz_clips() -> QuerySet[Clip]:

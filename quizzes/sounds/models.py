@@ -31,6 +31,9 @@ class Recording(models.Model):
     device = models.CharField(max_length=100, blank=True)
     site = models.CharField(max_length=50, blank=True)
     age = models.FloatField(null=True)
+    owner = models.ForeignKey(
+        User, null=True, on_delete=models.SET_NULL, related_name="+", help_text="Who uploaded it."
+    )
     reserved = models.BooleanField(default=False, help_text="Its patient is kept for assessments.")
     audio = models.FileField(upload_to=opaque_name)
     imported_at = models.DateTimeField(auto_now_add=True)
@@ -45,10 +48,6 @@ class Recording(models.Model):
     @property
     def age_band(self) -> str:
         return age_band(self.age)
-
-    @property
-    def finding_names(self) -> list[str]:
-        return [Finding(finding).display for finding in self.findings]
 
 
 class Playable(models.Model):
@@ -69,22 +68,34 @@ class Playable(models.Model):
             file.delete(save=False)
 
 
+class ClipQuerySet(models.QuerySet["Clip"]):
+    def curated_by(self, educator: User) -> "ClipQuerySet":
+        """All that are ready, but for what other educators keep for their own assessments."""
+        shared = models.Q(recording__owner=None) | models.Q(recording__reserved=False)
+        return self.filter(shared | models.Q(recording__owner=educator), prediction__isnull=False)
+
+
 class Clip(Playable):
     """The stretch of a recording that quizzes play."""
 
     recording = models.OneToOneField(Recording, on_delete=models.CASCADE)
     start = models.FloatField(help_text="Seconds into the recording.")
-    label = models.CharField(max_length=20, choices=LABEL_CHOICES, help_text="A finding's family, or mixed.")
+    label = models.CharField(
+        max_length=20, choices=LABEL_CHOICES, blank=True, help_text="A family, mixed, or none yet."
+    )
     detail = models.CharField(max_length=20, blank=True, help_text="The finest label that is sure of this stretch.")
     events = models.JSONField(default=list)
     salience = models.FloatField(default=0, help_text="How plainly the signal shows its finding.")
     prior = models.FloatField(default=0, help_text="Difficulty in logits, from its rank by salience among its like.")
     shift = models.FloatField(default=0, help_text="What learners' first answers have added to that.")
     first_answers = models.PositiveIntegerField(default=0)
+    edited = models.BooleanField(default=False, help_text="An educator has changed its label or marks.")
     retired = models.BooleanField(default=False, help_text="Kept for past results, and offered no more.")
     prediction = models.ForeignKey(
         "Prediction", null=True, on_delete=models.SET_NULL, related_name="+", help_text="That of the model in use."
     )
+
+    objects = ClipQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"Clip {self.pk}"

@@ -78,7 +78,7 @@ def _cut(recording: Recording, sound: Sound) -> Clip:
     played = render(clip, sound.cut(clip.start, CLIP_SECONDS))
     inside = events_within(events, clip.start, clip.seconds)
     clip.events = [event.as_dict() for event in inside]
-    clip.salience = salience(played, clip.label, inside)
+    clip.salience = salience(played, clip.label, inside) if clip.label else 0
     detail = detail_of([event.finding for event in inside] if events else map(Finding, recording.findings))
     # The stretch may hold less than its recording does: one half of a mixed finding, say.
     clip.detail = detail if detail and family_of(detail) == clip.label else ""

@@ -61,17 +61,16 @@ class CollectionSerializer(serializers.Serializer):
     counts = serializers.DictField(child=serializers.IntegerField(), help_text="Clips of each class.")
 
 
-class PlayableSerializer(serializers.Serializer):
-    """What a page needs to play and draw a sound. Subclasses name the routes of its files."""
+class PictureSerializer(serializers.Serializer):
+    """What a page needs to play and draw a sound."""
 
-    route: str
+    route = "clip"
 
     audio = serializers.SerializerMethodField(help_text="Add `?output=speaker` for the speaker version.")
     spectrogram = serializers.SerializerMethodField()
     seconds = serializers.FloatField()
     top_hz = serializers.IntegerField(help_text="The spectrogram runs linearly from 0 Hz to this.")
     waveform = serializers.ListField(child=serializers.IntegerField(), help_text="Peaks, from 0 to 100.")
-    prediction = PredictionSerializer()
 
     def get_audio(self, sound: Playable) -> str:
         return reverse(f"api:{self.route}-audio", args=[sound.pk])
@@ -80,13 +79,13 @@ class PlayableSerializer(serializers.Serializer):
         return reverse(f"api:{self.route}-spectrogram", args=[sound.pk])
 
 
-class ClipSerializer(PlayableSerializer):
-    route = "clip"
-
+class ClipSerializer(PictureSerializer):
+    prediction = PredictionSerializer()
     id = serializers.IntegerField()
     label = serializers.CharField(help_text="A finding's family, or `mixed`.")  # type: ignore[assignment]
     name = serializers.CharField(help_text="The finest label, for people.")
     events = EventSerializer(many=True, help_text="Empty when only the whole recording was labelled.")
+    edited = serializers.BooleanField(help_text="This site has changed the data set's label or marks.")
     age_band = serializers.CharField(source="recording.age_band")
     site = serializers.CharField(source="recording.site")
     dataset = DatasetSerializer(source="recording.source")

@@ -10,15 +10,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from quizzes.jobs import queue
-from quizzes.people.access import educator_required
+from quizzes.people.access import educator_required, user_of
 from quizzes.sounds import library
 from quizzes.sounds.models import CLASS_CHOICES, Clip, Problem
 
 
 @educator_required
 def overview(request: HttpRequest) -> HttpResponse:
+    clips = Clip.objects.curated_by(user_of(request))
     reported = (
-        Clip.objects.annotate(reports=Count("problems", filter=Q(problems__open=True)))
+        clips.annotate(reports=Count("problems", filter=Q(problems__open=True)))
         .filter(reports__gt=0)
         .prefetch_related(Prefetch("problems", Problem.objects.filter(open=True).exclude(note=""), "notes"))
         .select_related("recording")
@@ -27,8 +28,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "collections": library.collections(),
         "classes": CLASS_CHOICES,
-        "reserved": Clip.objects.filter(recording__reserved=True).count(),
-        "retired": Clip.objects.filter(retired=True).select_related("recording").order_by("pk"),
+        "reserved": clips.filter(recording__reserved=True).count(),
         "page": Paginator(reported, 6).get_page(request.GET.get("page")),
         "job": library.latest_job(),
         "from_folder": bool(settings.AUSCULT_SOUNDS),
@@ -49,7 +49,7 @@ def fetch(request: HttpRequest) -> HttpResponse:
 @transaction.atomic
 def settle(request: HttpRequest, pk: int) -> HttpResponse:
     """Close a clip's reports, and keep it or retire it."""
-    clip = get_object_or_404(Clip, pk=pk)
+    clip = get_object_or_404(Clip.objects.curated_by(user_of(request)), pk=pk)
     clip.retired = "retire" in request.POST
     clip.save(update_fields=["retired"])
     clip.problems.update(open=False)

@@ -36,6 +36,7 @@ class Pair:
     test: ttests.Comparison
     holm_p: float | None
     """Welch's p, corrected over the pairs of one scope."""
+    student_holm_p: float | None
 
     @property
     def significant(self) -> bool:
@@ -44,8 +45,9 @@ class Pair:
 
 def pairs(groups: Sequence[Group]) -> list[Pair]:
     compared = [(a.group, b.group, ttests.compare(a.scores, b.scores)) for a, b in combinations(groups, 2)]
-    corrected = ttests.holm([test.welch.p if test.welch else None for _, _, test in compared])
-    return [Pair(*pair, holm_p) for pair, holm_p in zip(compared, corrected, strict=True)]
+    welch = ttests.holm([test.welch.p if test.welch else None for _, _, test in compared])
+    student = ttests.holm([test.student.p if test.student else None for _, _, test in compared])
+    return [Pair(*pair, first, second) for pair, first, second in zip(compared, welch, student, strict=True)]
 
 
 def grouped(scores: Mapping[str, Sequence[float]]) -> list[Group]:

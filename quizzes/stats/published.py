@@ -19,3 +19,4 @@ KIM = {
     "resident": _group(23, 68.3, 73.2, 76.0, 57.4, 37.1),
     "fellow": _group(11, 84.0, 87.7, 90.3, 69.1, 82.2),
 }
+KIM_EVERYONE = {"normal": 0.735, "crackles": 0.722, "wheezes": 0.563, "rhonchi": 0.417}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, variance
+from statistics import fmean
 
 ALPHA = 0.05
 NO_SPREAD = 1e-24
@@ -35,6 +35,12 @@ def t_test(difference: float, error: float, df: float) -> Test:
 
     t, margin = difference / error, float(special.stdtrit(df, 1 - ALPHA / 2)) * error
     return Test(t, df, float(2 * special.stdtr(df, -abs(t))), (difference - margin, difference + margin))
+
+
+def variance(values: Sequence[float]) -> float:
+    """The library's is exact, and too slow for thousands of learners."""
+    mean = fmean(values)
+    return math.fsum((value - mean) ** 2 for value in values) / (len(values) - 1)
 
 
 def sd(values: Sequence[float]) -> float | None:
@@ -70,3 +76,23 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     for rank, (p, index) in enumerate(tested):
         corrected[index] = highest = max(highest, min(1.0, (len(tested) - rank) * p))
     return corrected
+
+
+@dataclass(frozen=True)
+class Change:
+    n: int
+    difference: float | None = None
+    test: Test | None = None
+    untestable: str = ""
+
+
+def paired(before: Sequence[float], after: Sequence[float]) -> Change:
+    """The same learners twice: `after` minus `before`."""
+    gains = [second - first for first, second in zip(before, after, strict=True)]
+    if len(gains) < 2:
+        return Change(len(gains), gains[0] if gains else None, untestable="A test needs two learners with both scores.")
+    if variance(gains) < NO_SPREAD:
+        return Change(len(gains), fmean(gains), untestable="Everyone changed by the same amount, so there is no test.")
+    return Change(
+        len(gains), fmean(gains), t_test(fmean(gains), math.sqrt(variance(gains) / len(gains)), len(gains) - 1)
+    )

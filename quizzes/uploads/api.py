@@ -16,7 +16,7 @@ from quizzes.common.media import file_response
 from quizzes.jobs.api import JobSerializer
 from quizzes.people.access import HasAccount, user_of
 from quizzes.sounds.api import audio_of
-from quizzes.sounds.serializers import PlayableSerializer
+from quizzes.sounds.serializers import PictureSerializer, PredictionSerializer
 from quizzes.uploads import receiving
 from quizzes.uploads.models import Upload
 
@@ -25,8 +25,10 @@ class FileSerializer(serializers.Serializer):
     file = serializers.FileField(allow_empty_file=True)
 
 
-class UploadedSoundSerializer(PlayableSerializer):
+class UploadedSoundSerializer(PictureSerializer):
     route = "upload"
+
+    prediction = PredictionSerializer()
 
 
 class UploadSerializer(serializers.ModelSerializer):

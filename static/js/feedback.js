@@ -9,7 +9,7 @@ const find = (id) => document.getElementById(id);
 const [missed, contrast] = ["missed", "contrast"].map((id) => new Player(find(id).querySelector(".player")));
 
 /** Returns the verdict in words, for screen readers. */
-export function showFeedback(feedback, nameOf) {
+export function showFeedback(feedback, choice, nameOf) {
   const { clip, correct } = feedback;
   const reference = nameOf(feedback.label).toLowerCase();
   const verdict = correct ? `Right: ${reference}` : `Wrong: the label is ${reference}`;
@@ -24,7 +24,7 @@ export function showFeedback(feedback, nameOf) {
 
   find("comparison").hidden = !feedback.contrast;
   if (feedback.contrast) {
-    for (const [player, sound, label] of [[missed, clip, feedback.label], [contrast, feedback.contrast, feedback.choice]]) {
+    for (const [player, sound, label] of [[missed, clip, feedback.label], [contrast, feedback.contrast, choice]]) {
       const heading = player.root.parentElement.querySelector(".dot");
       const tag = player.root.parentElement.querySelector(".tag");
       heading.dataset.finding = label;
@@ -43,5 +43,5 @@ export function showFeedback(feedback, nameOf) {
 
 export function hideFeedback() {
   for (const player of [missed, contrast]) player.audio.pause();
-  find("feedback").hidden = true;
+  find("feedback").hidden = find("aid").hidden = true;
 }

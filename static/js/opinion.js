@@ -46,7 +46,7 @@ export function showOrigin(list, clip) {
     ["Origin", [element("span", { class: `tag ${origin}` }, ORIGINS[origin])]],
     ["Age", [clip.age_band || (origin === "patient" ? "Not recorded" : "No patient")]],
     ["Site", [clip.site || (origin === "simulated" ? "No chest" : "Not recorded")]],
-    ["Credit", credit],
+    ["Credit", [...credit, clip.edited ? ". Labels edited on this site" : ""]],
   ];
   list.replaceChildren(...rows.flatMap(([term, value]) => [element("dt", {}, term), element("dd", {}, ...value)]));
 }

@@ -1,43 +1,36 @@
 /** The question page. The server holds all state, so a reload carries on at the first open question. */
 
 import { api } from "./api.js";
+import { persistently, unsent } from "./connection.js";
 import { choose, device } from "./device.js";
-import { element, icon, pause, say } from "./dom.js";
+import { element, icon, say } from "./dom.js";
 import { hideFeedback, showFeedback } from "./feedback.js";
+import { keepTime, Plays } from "./limits.js";
+import { showOpinion } from "./opinion.js";
 import { Player } from "./player.js";
 import { preload, preloaded } from "./preload.js";
 
-const RETRY_SECONDS = 2;
 const find = (id) => document.getElementById(id);
 const page = find("quiz");
 const player = new Player(page.querySelector(".player"));
 const buttons = [...page.querySelectorAll(".answer")];
 const confidences = [...page.querySelectorAll(".confidence button")];
 
-let attempt, question, firstPlayed, confidence;
+let attempt, plays, question, firstPlayed, confidence;
+let aid = null; // the second look that is being asked for
 let state = "loading"; // then "asking", "sending" and "answered"
 
-const open = () => attempt.questions.filter((one) => one.correct === null);
+const open = () => attempt.questions.filter((one) => !one.done);
 const nameOf = (label) => attempt.options.find((option) => option.value === label).name;
 
-/** Calls until the server is reached. Repeats are safe: it stores an answer only once. */
-async function persistently(call, waiting) {
-  for (;;) {
-    try {
-      const result = await call();
-      say(find("trouble"), "");
-      return result;
-    } catch (error) {
-      if (error.code !== "offline") throw error;
-      say(find("trouble"), waiting);
-      await pause(RETRY_SECONDS);
-    }
-  }
+function leave() {
+  state = "loading";
+  location.assign(page.dataset.result);
 }
 
 function drawSteps() {
   const step = (one) => {
-    if (one.correct === null) return element("li", { class: one === question ? "now" : "" });
+    if (one.correct === null) return element("li", { class: one.done ? "stored" : one === question ? "now" : "" });
     const outcome = one.correct ? "right" : "wrong";
     return element("li", { class: outcome }, icon(outcome));
   };
@@ -46,8 +39,9 @@ function drawSteps() {
 
 function setState(next) {
   state = next;
-  find("confidence").hidden = state === "answered";
-  find("outcome").hidden = state !== "answered";
+  find("confidence").hidden = state === "answered" || Boolean(aid);
+  find("outcome").hidden = !find("confidence").hidden;
+  find("next").hidden = state !== "answered";
   find("answers").classList.toggle("settled", state === "answered");
   for (const button of [...buttons, ...confidences]) button.setAttribute("aria-disabled", state !== "asking");
 }
@@ -57,72 +51,127 @@ function setConfidence(value) {
   for (const button of confidences) button.setAttribute("aria-pressed", button.value === value);
 }
 
+function mark(choice, reference) {
+  find("answers").classList.toggle("graded", Boolean(reference));
+  for (const button of buttons) {
+    button.classList.toggle("chosen", button.value === choice);
+    button.classList.toggle("reference", button.value === reference);
+  }
+}
+
+function tell(text) {
+  find("verdict").className = "";
+  find("verdict").textContent = find("announcer").textContent = text;
+}
+
 function ask() {
   [question] = open();
-  if (!question) return location.assign(page.dataset.result);
-  firstPlayed = null;
+  if (!question) return leave();
+  firstPlayed = aid = null;
   hideFeedback();
   setConfidence("");
-  for (const button of buttons) button.classList.remove("chosen", "reference");
+  mark();
   find("heading").textContent = `Question ${question.number} of ${attempt.questions.length}`;
   find("announcer").textContent = "";
   drawSteps();
+  plays.watch(question);
   player.load(question.audio, preloaded(question.audio));
   player.veil();
   setState("asking");
   if (open()[1]) preload(open()[1].audio);
+  const waiting = unsent.get(question.id);
+  if (waiting || question.answered) send(waiting);
 }
 
-async function answer(button) {
-  if (state !== "asking") return;
+/** Stores an answer or a second look. With nothing to store, it fetches what is stored. */
+async function send(body) {
   setState("sending");
-  button.classList.add("chosen");
-  const path = `questions/${question.id}/answer/`;
-  const seconds = firstPlayed && Math.round((performance.now() - firstPlayed) / 100) / 10;
-  const body = { choice: button.value, confidence, output: device.output, seconds };
-  const send = () =>
-    api(path, "POST", body).catch((error) => (error.code === "already_answered" ? api(path) : Promise.reject(error)));
+  mark(body?.choice);
+  const path = `questions/${question.id}/`;
+  const stored = () => api(`${path}answer/`);
+  const store = () =>
+    api(`${path}${body.aid ? "second-look" : "answer"}/`, "POST", body).catch((error) =>
+      error.code === "already_answered" ? stored() : Promise.reject(error),
+    );
+  unsent.set(question.id, body);
   try {
-    settle(await persistently(send, "You are offline. Your answer is kept on this page, and is sent when you are back."));
+    const reply = await persistently(body ? store : stored);
+    say(find("trouble"), "");
+    unsent.set(question.id, null);
+    settle(reply);
   } catch (error) {
+    unsent.set(question.id, null);
+    if (error.code === "time_up") return leave();
     say(find("trouble"), `Your answer was not stored. ${error.message}`);
-    button.classList.remove("chosen");
+    mark();
     setState("asking");
   }
 }
 
-function settle(feedback) {
-  question.correct = feedback.correct;
-  for (const button of buttons) {
-    button.classList.toggle("chosen", button.value === feedback.choice);
-    button.classList.toggle("reference", button.value === feedback.label);
+function answer(button) {
+  if (state !== "asking") return;
+  const seconds = firstPlayed && Math.round((performance.now() - firstPlayed) / 100) / 10;
+  send({ choice: button.value, ...(aid ? { aid } : { confidence, output: device.output, seconds }) });
+}
+
+function lookAgain({ look, choice, second_looks: looks }) {
+  const latest = looks.picture ?? choice;
+  mark(latest);
+  plays.watch(null);
+  if (look.picture) player.reveal(look.picture);
+  if (look.opinion) showOpinion(find("aid").querySelector(".opinion"), look.opinion);
+  const opinion = look.opinion && `The AI says ${look.opinion.label} (${Math.round(100 * look.opinion.probabilities[look.opinion.label])}%).`;
+  tell(`${opinion || "Now read the picture."} Choose ${latest} again, or change.`);
+  // A double tap on the first answer must not count as keeping it.
+  setTimeout(() => setState("asking"), 400);
+}
+
+function settle(reply) {
+  aid = reply.look?.aid;
+  find("aid").hidden = !reply.look?.opinion;
+  if (aid) {
+    setState("sending");
+    return lookAgain(reply);
   }
+  const { feedback } = reply;
+  Object.assign(question, { done: true, correct: feedback?.correct ?? null });
+  mark(feedback ? reply.choice : (reply.second_looks.ai ?? reply.second_looks.picture ?? reply.choice), feedback?.label);
   setState("answered");
   drawSteps();
-  player.reveal(feedback.clip);
-  find("next").querySelector("span").textContent = open().length ? "Next" : "See result";
-  find("announcer").textContent = showFeedback(feedback, nameOf);
+  if (feedback) {
+    plays.watch(null);
+    player.reveal(feedback.clip);
+    find("announcer").textContent = showFeedback(feedback, reply.choice, nameOf);
+  } else tell("Your answer is stored.");
+  find("next").querySelector("span").textContent = open().length ? "Next" : "Finish";
   find("next").focus({ preventScroll: true });
 }
 
 function next() {
   if (state !== "answered") return;
-  setState("loading");
   ask();
   if (!question) return;
   scrollTo({ top: 0 });
   find("heading").focus({ preventScroll: true });
-  player.play();
+  if (!attempt.plays_allowed) player.play();
+}
+
+function replay() {
+  if (plays.spent) return;
+  plays.end();
+  player.audio.pause();
+  player.replay();
 }
 
 // Single-key shortcuts work only while the focus is in the quiz or nowhere, and never in a text field.
 function onKey(event) {
   const { key, target } = event;
-  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || target.closest("input, header, footer")) return;
+  if (!question || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
+  if (target.closest("input, header, footer")) return;
   const activates = target.closest("a, button, summary");
   if (/^[1-9]$/.test(key) && buttons[key - 1]) answer(buttons[key - 1]);
   else if (key === " " && (!activates || activates === find("next"))) player.toggle();
-  else if (key.toLowerCase() === "r") player.replay();
+  else if (key.toLowerCase() === "r") replay();
   else if (key === "Enter" && !activates) next();
   else return;
   event.preventDefault();
@@ -136,9 +185,8 @@ find("next").addEventListener("click", next);
 find("next").addEventListener("keyup", (event) => event.key === " " && event.preventDefault()); // space plays
 document.addEventListener("keydown", onKey);
 player.audio.addEventListener("play", () => (firstPlayed ??= performance.now()));
-addEventListener("beforeunload", (event) => state === "sending" && event.preventDefault());
 
-find("offer").hidden = device.checked;
+find("offer").hidden = device.checked || "timed" in page.dataset;
 find("offer").querySelector("button").addEventListener("click", () => {
   choose({ checked: true });
   find("offer").hidden = true;
@@ -146,7 +194,9 @@ find("offer").querySelector("button").addEventListener("click", () => {
 });
 
 try {
-  attempt = await persistently(() => api(`attempts/${page.dataset.attempt}/`), "You are offline. Trying again…");
+  attempt = await persistently(() => api(`attempts/${page.dataset.attempt}/`));
+  plays = new Plays(player, attempt.plays_allowed);
+  if (["assessment", "preview"].includes(attempt.kind)) keepTime(attempt, leave);
   ask();
 } catch (error) {
   say(find("trouble"), error.message);

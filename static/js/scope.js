@@ -40,17 +40,21 @@ export function draw(root, sound) {
   };
   const marks = events.map((one) => element("span", { class: `mark ${half(one)}`, title: words(one.finding), ...span(one) }));
   const unmarked = sound.events ? "Labelled as a whole, with no times" : "No reference label";
+  const lanes = () => [
+    element("div", { class: "lane" }, ...(marks.length ? marks : [element("p", {}, unmarked)])),
+    ...["crackles", "wheezes", "rhonchi"].map((finding) =>
+      area(prediction.timeline[finding], false, { class: "trace", "data-finding": finding }),
+    ),
+  ];
 
+  root.classList.toggle("bare", !prediction); // a second look shows the picture alone
   track.style.width = long ? `${seconds * PIXELS_PER_SECOND}px` : "";
   track.setAttribute("aria-valuemax", seconds.toFixed(1));
   track.replaceChildren(
     area(sound.waveform.map((peak) => peak / 100), true, { class: "wave" }),
     element("img", { src: sound.spectrogram, alt: describe(sound), draggable: false }),
     element("div", { class: "seconds" }, ...ticks.map((at) => element("span", { "--place": at / seconds }, `${at} s`))),
-    element("div", { class: "lane" }, ...(marks.length ? marks : [element("p", {}, unmarked)])),
-    ...["crackles", "wheezes", "rhonchi"].map((finding) =>
-      area(prediction.timeline[finding], false, { class: "trace", "data-finding": finding }),
-    ),
+    ...(prediction ? lanes() : []),
     ...events.filter((one) => one.finding !== "normal").map((one) => element("span", { class: "shade", ...span(one) })),
     element("span", { class: "playhead" }),
   );

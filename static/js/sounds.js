@@ -8,7 +8,7 @@ import { offerReport } from "./problem.js";
 async function fill(root) {
   try {
     const found = await api(root.dataset.sound);
-    const sound = found.clip ?? found.sound ?? found;
+    const sound = found.feedback?.clip ?? found.sound ?? found;
     const player = new Player(root);
     player.audio.preload = "none";
     player.load(sound.audio);

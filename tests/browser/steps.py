@@ -18,8 +18,7 @@ def stored(site, query, *values):
 
 def truths(site, page):
     """The labels of the open quiz, from the database: the page must not know them."""
-    query = """SELECT label FROM attempts_question JOIN sounds_clip ON sounds_clip.id = clip_id
-               WHERE attempt_id = ? ORDER BY number"""
+    query = "SELECT label FROM attempts_question WHERE attempt_id = ? ORDER BY number"
     return [label for (label,) in stored(site, query, page.url.split("/")[-2].replace("-", ""))]
 
 
@@ -53,7 +52,7 @@ def answer_all(page, labels, first=1):
 
 def plays(page, within="#quiz"):
     page.wait_for_function(
-        "(root) => { const audio = document.querySelector(root + ' audio'); return !audio.paused && audio.currentTime > 0.15 }",
+        "(root) => [document.querySelector(root + ' audio')].some((one) => !one.paused && one.currentTime > 0.15)",
         arg=within,
     )
 
@@ -62,14 +61,16 @@ def create_account(page, name):
     page.get_by_label("Name", exact=True).fill(name.title())
     page.get_by_label("Email").fill(f"{name}@example.org")
     page.get_by_label("Password").fill(PASSWORD)
-    press(page, "Create")
+    with page.expect_navigation():
+        press(page, "Create")
 
 
 def sign_in(page, name, password=PASSWORD):
     page.goto("/sign-in/")
     page.get_by_label("Email or username").fill(name)
     page.get_by_label("Password").fill(password)
-    press(page, "Sign in")
+    with page.expect_navigation():
+        press(page, "Sign in")
 
 
 def as_educator(site, page):

@@ -38,7 +38,8 @@ def test_the_page_is_light_and_the_next_clip_is_already_there(site, visit):
     steps.choose(page, "normal")
     page.wait_for_load_state("networkidle")
     sizes = page.evaluate(
-        r"performance.getEntriesByType('resource').filter((one) => /\.(js|css)$/.test(one.name)).map((one) => one.decodedBodySize)"
+        r"performance.getEntriesByType('resource')"
+        r".filter((one) => /\.(js|css)$/.test(one.name)).map((one) => one.decodedBodySize)"
     )
     assert 20_000 < sum(sizes) < 150_000
     page.context.set_offline(True)
@@ -46,7 +47,7 @@ def test_the_page_is_light_and_the_next_clip_is_already_there(site, visit):
     steps.plays(page)
 
     page.locator(".answer").first.click()
-    expect(page.locator("#trouble")).to_contain_text("offline")
+    expect(page.locator("#offline")).to_contain_text("offline")
     page.context.set_offline(False)
     expect(page.locator("#next")).to_be_visible()
     page.reload()
@@ -135,7 +136,8 @@ def test_lesson_practice_progress_and_account(site, visit, width):
     assert download.value.suggested_filename == "auscult-data.zip"
     steps.press(page, "Delete my account", "link")
     page.get_by_label("Your password").fill(PASSWORD)
-    steps.press(page, "Delete everything")
+    with page.expect_navigation():
+        steps.press(page, "Delete everything")
     steps.sign_in(page, f"learner{width}@example.org")
     expect(page.get_by_role("alert")).to_contain_text("do not match")
 

@@ -39,7 +39,7 @@ def check_feedback(page, truth, choice, origin):
     expect(scope).to_contain_text(re.compile("1000 Hz.*7 s", re.DOTALL))
     for part in (".wave", ".playhead", ".mark", ".trace"):
         expect(scope.locator(part).first).to_be_visible()
-    opinion = page.locator(".opinion")
+    opinion = page.locator("#feedback .opinion")
     shares = dict(zip(LABELS, map(int, re.findall(r"(\d+)%", opinion.locator(".bars").inner_text())), strict=True))
     assert sum(shares.values()) == pytest.approx(100, abs=2)
     if "AI was right" in opinion.inner_text():
@@ -73,7 +73,8 @@ def test_a_whole_quiz_and_its_result_on_the_educators_page(started, visit):
         if number == 1:
             listed = next(one for one in responses if "/api/v1/attempts/" in one.url).json()
             assert {ID.sub("", json.dumps(one | {"number": 0})) for one in listed["questions"]} == {
-                '{"id": "", "number": 0, "audio": "/api/v1/questions//audio/", "correct": null}'
+                '{"id": "", "number": 0, "audio": "/api/v1/questions//audio/", '
+                '"plays": 0, "answered": false, "done": false, "correct": null}'
             }
         page.locator("#next").click()
     expect(page.locator("h1")).to_have_text("15 of 20 right")

@@ -96,7 +96,7 @@ def test_a_new_model_predicts_again_and_leaves_results_alone(
     assert {clip.prediction.model_version for clip in Clip.objects.all()} == {
         Manifest.read(settings.AUSCULT_MODEL).version
     }
-    assert {question.answer.prediction.model_version for question in attempt.questions.all()} == {"older"}
+    assert {question.prediction.model_version for question in attempt.questions.all()} == {"older"}
 
 
 def test_a_job_runs_once_and_keeps_its_failure():

@@ -96,15 +96,18 @@ def test_a_reset_by_mail(learner, client, settings, mailoutbox):
     assert not set_password(link)
 
 
-def test_with_no_mail_an_educator_makes_the_link(learner, colleague, client, mailoutbox):
+def test_with_no_mail_an_educator_makes_the_link(learner, educator, client, mailoutbox):
     assert "Ask an educator" in client.post("/password/reset/", {"email": learner.email}).text
     assert not mailoutbox
-    assert set_password(signed_in(colleague).post(f"/people/{learner.pk}/password-link/").context["link"])
+    assert set_password(signed_in(educator).post(f"/people/{learner.pk}/password-link/").context["link"])
     assert signs_in(learner.email, "coarse-crackles")
 
 
 def test_only_the_owner_makes_links_for_educators_or_adds_them(learner, outsider, educator, colleague):
+    User.objects.filter(pk=educator.pk).update(added_by=colleague)
     assert signed_in(colleague).post(f"/people/{educator.pk}/password-link/").status_code == 403
+    assert signed_in(colleague).post(f"/people/{learner.pk}/password-link/").status_code == 404
+    assert signed_in(colleague).post(f"/people/{learner.pk}/educator/").status_code == 403
     assert signed_in(learner).post(f"/people/{outsider.pk}/password-link/").status_code == 403
     assert signed_in(educator).post(f"/people/{colleague.pk}/password-link/").status_code == 200
     for by, name in ((colleague, "plain"), (educator, "raised")):
@@ -133,14 +136,14 @@ def test_changing_level_leaves_past_answers_alone(library, learner):
     factories.quiz(learner)
     signed_in(learner).post("/account/", {"name": "Learner", "email": learner.email, "level": "resident"})
     assert User.objects.get().level_id == "resident"
-    assert set(Answer.objects.values_list("level", flat=True)) == {"student"}
+    assert set(Attempt.objects.values_list("level", flat=True)) == {"student"}
 
 
 def test_my_data_holds_my_answers_and_nobody_elses(library, learner, outsider):
     factories.quiz(learner, right=15)
     factories.quiz(outsider)
     with zipfile.ZipFile(io.BytesIO(b"".join(signed_in(learner).get("/account/data/").streaming_content))) as archive:
-        rows = list(csv.DictReader(archive.read("answers.csv").decode().splitlines()))
+        rows = list(csv.DictReader(archive.read("answers.csv").decode("utf-8-sig").splitlines()))
         account = json.loads(archive.read("account.json"))
     assert (len(rows), sum(row["truth"] == row["answer"] for row in rows)) == (20, 15)
     assert account["email"] == learner.email

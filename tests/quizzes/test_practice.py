@@ -54,7 +54,7 @@ def test_the_advanced_level_offers_what_one_data_set_has_and_does_not_score_the_
         "mixed",
     ]
     replies = [
-        post(client, f"questions/{one['id']}/answer/", {"choice": "fine_crackles"}).json()
+        post(client, f"questions/{one['id']}/answer/", {"choice": "fine_crackles"}).json()["feedback"]
         for one in started["questions"]
     ]
     assert {(one["label"], one["correct"], one["ai_correct"]) for one in replies} == {

@@ -61,7 +61,9 @@ def test_nothing_tells_questions_apart_before_they_are_answered(attempt, client)
     assert listed["result"] is None
     for one in listed["questions"]:
         audio = f"/api/v1/questions/{one['id']}/audio/"
-        assert one == {"id": one["id"], "number": one["number"], "audio": audio, "correct": None}
+        blank = {"plays": 0, "answered": False, "done": False, "correct": None}
+        assert one == {"id": one["id"], "number": one["number"], "audio": audio, **blank}
+        assert client.get(f"/api/v1/questions/{one['id']}/spectrogram/").status_code == 404
         assert client.get(f"/api/v1/questions/{one['id']}/answer/").status_code == 404
     assert len({str(client.get(one["audio"]).headers) for one in listed["questions"]}) == 1
 
@@ -70,7 +72,7 @@ def test_the_reference_grades_and_the_ai_is_shown_as_wrong(attempt, client):
     question = attempt.questions.first()
     label = question.clip.label
     question.clip.predictions.update(label=wrong(label))
-    feedback = send(client, question, label).json()
+    feedback = send(client, question, label).json()["feedback"]
     assert (feedback["correct"], feedback["ai_correct"], feedback["contrast"]) == (True, False, None)
     assert (feedback["clip"]["age_band"], feedback["clip"]["dataset"]["origin"]) == ("1–5 years", "patient")
 
@@ -82,7 +84,7 @@ def test_a_miss_is_contrasted_with_the_clearest_clip_outside_the_quiz(attempt, l
     factories.clip(choice, prior=-9, dataset="simulator")
     clearest = factories.clip(choice, prior=-1)
     Clip.objects.filter(questions__attempt=attempt).update(prior=-5)
-    assert send(client, question, choice).json()["contrast"]["id"] == clearest.pk
+    assert send(client, question, choice).json()["feedback"]["contrast"]["id"] == clearest.pk
 
 
 def test_an_answer_is_stored_once(attempt, client):
@@ -106,14 +108,14 @@ def test_a_malformed_answer_is_refused(attempt, client, body):
 def test_an_answer_keeps_the_level_label_and_prediction_of_its_time(attempt, learner, client):
     question = attempt.questions.first()
     clip = question.clip
-    before = send(client, question, clip.label, output="speaker", confidence="certain", seconds=4.2).json()
+    before = send(client, question, clip.label, output="speaker", confidence="certain", seconds=4.2).json()["feedback"]
     post(client, "attempts/", {"level": "fellow"})
     clip.label, clip.prediction = wrong(clip.label), factories.prediction(clip, wrong(clip.label), "newer")
     clip.save()
-    after = client.get(f"/api/v1/questions/{question.pk}/answer/").json()
+    after = client.get(f"/api/v1/questions/{question.pk}/answer/").json()["feedback"]
     assert (after["correct"], after["label"], after["ai_correct"]) == (True, before["label"], True)
     assert after["clip"]["prediction"]["model_version"] == "test"
-    assert Answer.objects.values_list("level", "output", "confidence", "seconds").get() == (
+    assert Answer.objects.values_list("question__attempt__level", "output", "confidence", "seconds").get() == (
         "student",
         "speaker",
         "certain",

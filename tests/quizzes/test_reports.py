@@ -33,10 +33,10 @@ def test_levels_are_compared_over_learners(cohort, report):
     overall, *classes = report()["scopes"]
     assert [(one["group"], one["n"]) for one in overall["groups"]] == [("student", 3), ("fellow", 4)]
     assert [one["mean"] for one in overall["groups"]] == pytest.approx([31 / 60, 0.9])
-    (pair,) = overall["pairs"]
+    (pair,) = overall["comparisons"]
     assert pair["student_p"] == pytest.approx(stats.ttest_ind(*RIGHT.values()).pvalue)
     assert pair["welch_p"] == pair["holm_p"] == pytest.approx(stats.ttest_ind(*RIGHT.values(), equal_var=False).pvalue)
-    assert [one["ai"]["accuracy"] for one in classes] == [1, 1, 1, 0]
+    assert [one["ai"] for one in classes] == [1, 1, 1, 0]
 
 
 def test_practice_unfinished_quizzes_other_sounds_and_simulated_learners_stay_out(cohort, report, learner):

@@ -27,6 +27,11 @@ def points(difference: float | None) -> str:
 
 
 @register.filter
+def points_range(interval: Sequence[float] | None) -> str:
+    return f"{points(interval[0])} to {points(interval[1])}" if interval else UNDEFINED
+
+
+@register.filter
 def decimal(value: float | None, digits: int = 2) -> str:
     return f"{value:.{digits}f}".replace("-", "−") if isinstance(value, int | float) else UNDEFINED
 

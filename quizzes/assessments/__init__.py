@@ -1,0 +1,1 @@
+"""Assessments and studies: composing, sitting, grading and exporting them."""

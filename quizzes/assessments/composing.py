@@ -1,0 +1,140 @@
+"""Makes an assessment, checks it, and publishes it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from copy import copy
+from uuid import uuid4
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from classifier.datasets import DATASETS
+from classifier.datasets.base import Dataset
+from classifier.findings import CLASSES, Origin
+from classifier.limits import CLIP_SECONDS
+from quizzes.assessments import selection
+from quizzes.assessments.models import Assessment, Item
+from quizzes.attempts import starting
+from quizzes.attempts.models import Attempt
+from quizzes.common.errors import Conflict
+from quizzes.people.models import User
+from quizzes.sounds import difficulty
+from quizzes.sounds.models import Clip
+
+MAX_ITEMS = 200
+
+
+class Shortfall(Conflict):
+    """The clips kept for assessments cannot supply what was asked."""
+
+    def __init__(self, lacks: Mapping[str, tuple[int, int]]) -> None:
+        listed = "; ".join(f"{has} of the {wants} {label}" for label, (has, wants) in lacks.items())
+        super().__init__("shortfall", f"These sounds can supply only {listed} that you asked for.")
+
+
+def usable(educator: User) -> QuerySet[Clip]:
+    return Clip.objects.curated_by(educator).filter(retired=False, label__in=CLASSES)
+
+
+def datasets(educator: User) -> list[Dataset]:
+    """Patients first, and the largest of those."""
+    counts = Counter(usable(educator).values_list("recording__dataset", flat=True))
+    return sorted((DATASETS[key] for key in counts), key=lambda one: (list(Origin).index(one.origin), -counts[one.key]))
+
+
+@transaction.atomic
+def create(
+    *, assessment: Assessment, by: User, counts: Mapping[str, int], band: str, short: str, pair: bool
+) -> list[Assessment]:
+    """`short` says what to do about a shortfall: "borrow" from practice, take "fewer", or by default refuse."""
+    clips = usable(by).filter(seconds__gte=CLIP_SECONDS)
+    practised = set(clips.filter(recording__reserved=False).values_list("pk", flat=True))
+    pools = starting.pools(assessment.dataset, among=clips)
+    for label, pool in pools.items():
+        graded = [pool[index] for index in difficulty.in_band([one.difficulty for one in pool], band)] if band else pool
+        pools[label] = [one for one in graded if short == "borrow" or one.clip not in practised]
+    tests = selection.select(pools, counts, pair=pair, borrowed=practised, rng=starting.RANDOM)
+    supplied = {label: min(len(test[label]) for test in tests) for label in counts}
+    lacks = {label: (supplied[label], count) for label, count in counts.items() if supplied[label] < count}
+    if lacks and short != "fewer":
+        raise Shortfall(lacks)
+    made = [assessment]
+    if pair:
+        post = copy(assessment)
+        post.id, post.title, post.opens_at, post.closes_at = uuid4(), f"{assessment.title[:88]}: post-test", None, None
+        assessment.title, post.pre_test = f"{assessment.title[:88]}: pre-test", assessment
+        made.append(post)
+    for one, test in zip(made, tests, strict=True):
+        one.save()
+        for clip in Clip.objects.filter(
+            pk__in=[each.clip for label in counts for each in test[label][: supplied[label]]]
+        ):
+            add(assessment=one, clip=clip)
+    return made
+
+
+def _check_draft(assessment: Assessment) -> None:
+    if Assessment.objects.select_for_update().get(pk=assessment.pk).published_at:
+        raise Conflict("published", "It is published, so its clips are fixed. You can still drop one from the score.")
+
+
+@transaction.atomic
+def add(*, assessment: Assessment, clip: Clip) -> None:
+    _check_draft(assessment)
+    if assessment.items.count() >= MAX_ITEMS:
+        raise Conflict("too_many", f"An assessment holds at most {MAX_ITEMS} clips.")
+    assessment.items.get_or_create(clip=clip, defaults={"label": clip.label, "prediction_id": clip.prediction_id})
+
+
+@transaction.atomic
+def remove(*, assessment: Assessment, clip: int) -> None:
+    _check_draft(assessment)
+    assessment.items.filter(clip=clip).delete()
+
+
+def warnings(assessment: Assessment) -> list[str]:
+    """Whatever could answer a question other than the ear."""
+    clips = Clip.objects.filter(items__assessment=assessment).select_related("recording").defer("waveform")
+    devices = defaultdict(list)
+    for clip in clips:
+        devices[clip.label].append(clip.recording.device)
+    shares = [
+        [used.count(device) / len(used) for used in devices.values()]
+        for device in {one.recording.device for one in clips}
+    ]
+    practised = Counter(clip.label for clip in clips if not clip.recording.reserved)
+    missing = [label for label in CLASSES if label not in devices]
+    found = []
+    if practised:
+        listed = ", ".join(f"{count} {label}" for label, count in practised.items())
+        found.append(f"Learners may have met these in lessons or practice, with their labels: {listed}.")
+    if clips and missing:
+        found.append(f"It has no {' or '.join(missing)}, though learners are offered all four answers.")
+    if any(max(share) - min(share) > 0.4 for share in shares):
+        found.append("The classes come from different stethoscopes, so timbre alone may give answers away.")
+    if any(clip.seconds < CLIP_SECONDS for clip in clips):
+        found.append(f"Some clips are under {CLIP_SECONDS:.0f} s, so their length may give them away.")
+    twin = assessment.pre_test or getattr(assessment, "post_test", None)
+    patients = {clip.recording.patient for clip in clips} - {""}
+    if twin and twin.items.filter(clip__recording__patient__in=patients).exists():
+        found.append("The pre-test and the post-test share a patient.")
+    return found
+
+
+@transaction.atomic
+def publish(*, assessment: Assessment) -> None:
+    """Fixes the clips, with the labels and the model's predictions that they have now."""
+    _check_draft(assessment)
+    items = list(assessment.items.select_related("clip"))
+    if len(items) < 2:
+        raise Conflict("too_few_clips", "Add at least two clips first.")
+    if unfit := next((item for item in items if item.clip.retired or item.clip.label not in CLASSES), None):
+        raise Conflict("unfit_clip", f"{unfit} has been retired or relabelled since it was chosen. Remove it first.")
+    if assessment.feedback == Attempt.Feedback.CLOSED and not assessment.closes_at:
+        raise Conflict("no_closing", "Feedback waits for closing, so give it a closing time under Settings first.")
+    for item in items:
+        item.label, item.prediction_id = item.clip.label, item.clip.prediction_id or item.prediction_id
+    Item.objects.bulk_update(items, ["label", "prediction"])
+    assessment.published_at = timezone.now()
+    assessment.save(update_fields=["published_at"])

@@ -1,0 +1,148 @@
+"""An assessment's results, by learner and by clip, and regrading."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+from django.db import transaction
+from django.db.models import Count, F, Q, QuerySet
+
+from classifier.findings import CLASSES
+from quizzes.assessments.models import Assessment, Item, Regrade
+from quizzes.assessments.sitting import attempts_at
+from quizzes.attempts.models import Attempt, Question
+from quizzes.attempts.results import Tally
+from quizzes.cohorts.models import Seat
+from quizzes.common.errors import Conflict
+from quizzes.people.models import User
+from quizzes.stats import items as item_statistics
+
+MIN_STRONG = 3
+
+
+@dataclass
+class Standing:
+    """One learner in one assessment. Their best finished attempt is their grade; a blank counts as wrong."""
+
+    assessment: Assessment
+    seat: Seat
+    extra_minutes: int = 0
+    attempts: list[tuple[Attempt, Tally, int]] = field(default_factory=list)
+    """Each with its score and how many it has answered."""
+
+    @property
+    def running(self) -> tuple[Attempt, Tally, int] | None:
+        return next((one for one in self.attempts if not one[0].over), None)
+
+    @property
+    def best(self) -> Tally | None:
+        return max(
+            (score for attempt, score, _ in self.attempts if attempt.over), key=lambda one: one.right, default=None
+        )
+
+    @property
+    def passed(self) -> bool | None:
+        mark, best = self.assessment.pass_mark, self.best
+        return 100 * best.right >= mark * best.total if mark and best else None
+
+    @property
+    def status(self) -> str:
+        if self.running:
+            return "Under way"
+        if self.attempts:
+            return "Finished" if self.attempts[-1][0].finished_at else "Out of time"
+        return "Not started" if self.seat.learner_id else "Not joined"
+
+    @property
+    def state(self) -> str:
+        return self.assessment.state_for(self.extra_minutes)
+
+    @property
+    def result_shown(self) -> bool:
+        return self.best is not None and all(attempt.result_shown for attempt, _, _ in self.attempts if attempt.over)
+
+
+def standings(assessment: Assessment, seats: QuerySet[Seat] | None = None) -> list[Standing]:
+    seats = assessment.cohort.seats.all() if seats is None else seats
+    extra = dict(assessment.extra_times.values_list("seat", "minutes"))
+    rows = [Standing(assessment, seat, extra.get(seat.pk, 0)) for seat in seats.select_related("level")]
+    by_learner = {row.seat.learner_id: row for row in rows}
+    counts = Q(questions__dropped=False)
+    attempts = (
+        attempts_at(assessment)
+        .filter(learner__seats__in=seats)
+        .annotate(
+            right=Count("questions", filter=counts & Q(questions__answer__choice=F("questions__label"))),
+            total=Count("questions", filter=counts),
+            answered=Count("questions__answer"),
+        )
+    )
+    for attempt in attempts:
+        if row := by_learner.get(attempt.learner_id):
+            row.attempts.append((attempt, Tally(attempt.right, attempt.total), attempt.answered))
+    return rows
+
+
+@dataclass(frozen=True)
+class ItemResult:
+    item: Item
+    chosen: dict[str, int]
+    facility: float | None
+    discrimination: float | None
+    doubted_for: str
+    """What most strong learners said, if they and the AI both disagree with the label."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    learners: int
+    reliability: float | None
+    items: list[ItemResult]
+
+
+def analyse(assessment: Assessment, rows: list[Standing]) -> Analysis:
+    """On each learner's first attempt, once it is over."""
+    items = list(assessment.items.select_related("prediction", "clip__recording").defer("clip__waveform"))
+    firsts = {row.attempts[0][0].pk for row in rows if row.attempts and row.attempts[0][0].over}
+    said: dict[object, dict[int, str]] = defaultdict(dict)
+    questions = Question.objects.filter(attempt__sitting__assessment=assessment, answer__isnull=False)
+    for attempt, clip, choice in questions.values_list("attempt", "clip", "answer__choice"):
+        said[attempt][clip] = choice
+    choices = np.array([[said[pk].get(item.clip_id, "") for item in items] for pk in firsts], str).reshape(
+        len(firsts), len(items)
+    )
+    right, counts = choices == np.array([item.label for item in items]), np.array([not item.dropped for item in items])
+    results = []
+    for column, item in enumerate(items):
+        rest = right[:, counts & (np.arange(len(items)) != column)].sum(axis=1)
+        strong = choices[rest >= np.quantile(rest, 2 / 3), column] if len(firsts) >= MIN_STRONG else choices[:0, column]
+        against = Counter(str(choice) for choice in strong if choice and choice != item.label)
+        doubted = (
+            len(strong) >= MIN_STRONG and 2 * against.total() > len(strong) and item.prediction.label != item.label
+        )
+        results.append(
+            ItemResult(
+                item,
+                chosen={label: int((choices[:, column] == label).sum()) for label in CLASSES},
+                facility=float(right[:, column].mean()) if firsts else None,
+                discrimination=item_statistics.correlation(right[:, column], rest),
+                doubted_for=against.most_common(1)[0][0] if doubted else "",
+            )
+        )
+    return Analysis(len(firsts), item_statistics.kr20(right[:, counts]), results)
+
+
+@transaction.atomic
+def regrade(*, item: Item, label: str, by: User, reason: str = "") -> None:
+    """Give a clip another label in this assessment, or with "" drop it. Another regrade takes it back."""
+    item = Item.objects.select_for_update().get(pk=item.pk)
+    before = "" if item.dropped else item.label
+    if label == before:
+        return
+    if not label and item.assessment.items.filter(dropped=False).count() == 1:
+        raise Conflict("last_clip", "This is the last clip that counts, so it cannot be dropped.")
+    item.label, item.dropped = label or item.label, not label
+    item.save()
+    asked = Question.objects.filter(attempt__sitting__assessment=item.assessment_id, clip=item.clip_id)
+    asked.update(label=item.label, dropped=item.dropped)
+    Regrade.objects.create(item=item, by=by, before=before, after=label, reason=reason)

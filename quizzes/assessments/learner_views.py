@@ -1,0 +1,75 @@
+"""What a learner has been set, as a page and in the API."""
+
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from quizzes.assessments import grading, sitting
+from quizzes.assessments.models import Assessment
+from quizzes.attempts.models import Attempt
+from quizzes.attempts.serializers import AttemptSerializer
+from quizzes.common.api import responds
+from quizzes.common.pages import refusals_shown
+from quizzes.people.access import learner_required, user_of
+from quizzes.people.models import User
+
+
+def _standings(learner: User) -> list[grading.Standing]:
+    published = (
+        Assessment.objects.filter(cohort__seats__learner=learner).exclude(published_at=None).select_related("cohort")
+    )
+    return [row for one in published for row in grading.standings(one, learner.seats.filter(cohort=one.cohort))]
+
+
+def _start(learner: User, pk: UUID) -> Attempt:
+    assessment = get_object_or_404(Assessment.objects.exclude(published_at=None), pk=pk, cohort__seats__learner=learner)
+    return sitting.start(assessment=assessment, learner=learner)
+
+
+@learner_required
+def assignments(request: HttpRequest) -> HttpResponse:
+    rows = _standings(user_of(request))
+    seats = user_of(request).seats.select_related("cohort").order_by("-joined_at")
+    cohorts = [(seat, [row for row in rows if row.seat == seat]) for seat in seats]
+    return render(request, "assessments/assignments.html", {"cohorts": cohorts})
+
+
+@require_POST
+@learner_required
+def start(request: HttpRequest, pk: UUID) -> HttpResponse:
+    with refusals_shown(request):
+        return redirect("quiz", _start(user_of(request), pk).pk)
+    return redirect("assignments")
+
+
+class AssignmentSerializer(serializers.Serializer):
+    id = serializers.UUIDField(source="assessment.pk")
+    title = serializers.CharField(source="assessment.title")
+    state = serializers.CharField(help_text="`scheduled`, `open` or `closed`.")
+    opens_at = serializers.DateTimeField(source="assessment.opens_at", allow_null=True)
+    closes_at = serializers.DateTimeField(source="assessment.closes_at", allow_null=True)
+    extra_minutes = serializers.IntegerField()
+    attempts = serializers.SerializerMethodField()
+
+    def get_attempts(self, row: grading.Standing) -> list[UUID]:
+        return [attempt.pk for attempt, _, _ in row.attempts]
+
+
+class Assignments(APIView):
+    @responds(AssignmentSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The assessments and studies that you have been set."""
+        return Response(AssignmentSerializer(_standings(user_of(request)), many=True).data)
+
+
+class Sittings(APIView):
+    @responds(AttemptSerializer, request=None)
+    def post(self, request: Request, pk: UUID) -> Response:
+        """Start an attempt, or get the one that is under way."""
+        return Response(AttemptSerializer(_start(user_of(request), pk)).data)

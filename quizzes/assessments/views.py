@@ -1,0 +1,144 @@
+"""The educator's pages for making and running assessments."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.db.models import Count
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from classifier.datasets import SIMULATOR
+from classifier.findings import CLASSES
+from quizzes.assessments import composing, sitting
+from quizzes.assessments.forms import ComposeForm, RulesForm
+from quizzes.assessments.models import Assessment
+from quizzes.cohorts.forms import NewCohortForm
+from quizzes.cohorts.models import Cohort
+from quizzes.cohorts.views import join_link, own_cohort
+from quizzes.common.pages import posted, refusals_shown
+from quizzes.people.access import educator_required, user_of
+from quizzes.sounds.browsing import FilterForm
+
+
+def own_assessment(request: HttpRequest, pk: UUID) -> Assessment:
+    mine = Assessment.objects.filter(cohort__in=Cohort.objects.taught_by(user_of(request)))
+    return get_object_or_404(mine.select_related("cohort"), pk=pk)
+
+
+@educator_required
+def cohorts(request: HttpRequest) -> HttpResponse:
+    form = NewCohortForm(posted(request))
+    if form.is_valid():
+        form.save().educators.add(user_of(request))
+        return redirect("cohort", form.instance.pk)
+    mine = (
+        Cohort.objects.taught_by(user_of(request)).annotate(size=Count("seats", distinct=True)).order_by("-created_at")
+    )
+    context = {"form": form, "cohorts": mine.filter(consent=""), "studies": mine.exclude(consent="")}
+    return render(request, "assessments/cohorts.html", context)
+
+
+@educator_required
+def cohort(request: HttpRequest, pk: UUID) -> HttpResponse:
+    shown = own_cohort(request, pk)
+    context = {
+        "cohort": shown,
+        "link": join_link(request, shown),
+        "assessments": shown.assessments.annotate(sat=Count("sittings__attempt__learner", distinct=True)).order_by(
+            "created_at"
+        ),
+        "page": Paginator(shown.seats.select_related("level"), 100).get_page(request.GET.get("page")),
+    }
+    return render(request, "assessments/cohort.html", context)
+
+
+@educator_required
+def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
+    """An assessment for a cohort, or with no cohort a study."""
+    group, educator, short = own_cohort(request, pk, consent="") if pk else None, user_of(request), None
+    form = ComposeForm(posted(request), educator=educator, study=not group)
+    # The choices after a shortfall are buttons too, so they carry the wish for a pair along.
+    pair = "pair" in request.POST or ("short" in request.POST and "was_pair" in request.POST)
+    if form.is_valid():
+        given, assessment = form.cleaned_data, form.instance
+        if given["short"] == "simulate":
+            assessment.dataset = SIMULATOR.key
+        counts = {label.value: given[label] for label in CLASSES}
+        try:
+            with transaction.atomic():
+                assessment.cohort = group or Cohort.objects.create(name=assessment.title, consent=given["consent"])
+                assessment.cohort.educators.add(educator)
+                composing.create(
+                    assessment=assessment,
+                    by=educator,
+                    counts=counts,
+                    band=given["band"],
+                    short=given["short"],
+                    pair=pair,
+                )
+            return redirect("assessment", assessment.pk)
+        except composing.Shortfall as shortfall:
+            short = shortfall
+    return render(request, "assessments/compose.html", {"cohort": group, "form": form, "short": short, "pair": pair})
+
+
+@educator_required
+def rules(request: HttpRequest, pk: UUID) -> HttpResponse:
+    assessment = own_assessment(request, pk)
+    form = RulesForm(posted(request), instance=own_assessment(request, pk), study=assessment.cohort.is_study)
+    if not form.is_valid():
+        return render(request, "assessments/rules.html", {"assessment": assessment, "form": form})
+    with transaction.atomic():
+        sitting.retime(assessment=form.save())
+    return redirect("assessment", pk)
+
+
+@educator_required
+def pick(request: HttpRequest, pk: UUID) -> HttpResponse:
+    assessment = own_assessment(request, pk)
+    usable = composing.usable(user_of(request)).filter(recording__dataset=assessment.dataset)
+    if request.method == "POST":
+        clip = request.POST.get("add") or request.POST.get("remove", "")
+        if not (clip.isascii() and clip.isdecimal()):
+            raise Http404
+        with refusals_shown(request):
+            if "add" in request.POST:
+                composing.add(assessment=assessment, clip=get_object_or_404(usable, pk=clip))
+            else:
+                composing.remove(assessment=assessment, clip=int(clip))
+        return (
+            redirect("assessment", pk) if "back" in request.POST else redirect(f"{request.get_full_path()}#clip-{clip}")
+        )
+    form = FilterForm({"use": "assessments", **request.GET.dict()}, usable, curating=True)
+    del form.fields["origin"]
+    context = {
+        "assessment": assessment,
+        "form": form,
+        "page": Paginator(form.clips(), 8).get_page(request.GET.get("page")),
+        "chosen": set(assessment.items.values_list("clip", flat=True)),
+    }
+    return render(request, "assessments/pick.html", context)
+
+
+@require_POST
+@educator_required
+def act(request: HttpRequest, pk: UUID) -> HttpResponse:
+    assessment = own_assessment(request, pk)
+    with refusals_shown(request):
+        if "preview" in request.POST:
+            return redirect("quiz", sitting.preview(assessment=assessment, educator=user_of(request)).pk)
+        if "publish" in request.POST:
+            composing.publish(assessment=assessment)
+            messages.success(request, "It is published, and its clips are fixed.")
+        elif "close" in request.POST and assessment.state == "open":
+            assessment.closes_at = timezone.now()
+            assessment.save(update_fields=["closes_at"])
+            sitting.retime(assessment=assessment)
+        elif "delete" in request.POST and not assessment.sittings.exists():
+            assessment.delete()
+            return redirect("cohort", assessment.cohort_id)
+    return redirect("assessment", pk)

@@ -1,0 +1,1 @@
+"""Cohorts: who is in them, and how they get in."""

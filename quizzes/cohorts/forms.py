@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+
+from quizzes.cohorts.models import Cohort, Seat
+from quizzes.people.models import Level, User
+
+
+class NewCohortForm(forms.ModelForm):
+    class Meta:
+        model = Cohort
+        fields = ["name"]
+        labels = {"name": "Name of the new cohort"}
+
+
+class CohortForm(forms.ModelForm):
+    colleague = forms.CharField(label="Add a colleague", required=False, help_text="An educator's email or username.")
+    renew = forms.BooleanField(label="Replace the code, so that old links stop working", required=False)
+
+    class Meta:
+        model = Cohort
+        fields = ["name", "joining"]
+
+    def clean_colleague(self) -> User | None:
+        if not (name := self.cleaned_data["colleague"]):
+            return None
+        try:
+            if (user := User.objects.get_by_natural_key(name)).is_educator:
+                return user
+        except User.DoesNotExist:
+            pass
+        raise forms.ValidationError("No educator has that email or username. The site's owner can invite them.")
+
+
+class SeatForm(forms.ModelForm):
+    same_as = forms.ModelChoiceField(
+        Seat.objects.none(),
+        label="Is this someone on the roster?",
+        required=False,
+        empty_label="No",
+        help_text="Their results move to that row.",
+    )
+
+    class Meta:
+        model = Seat
+        fields = ["name", "level", "email", "student_id"]
+        help_texts = {"level": "Your choice stands over the learner's, for assessments that they start from now on."}
+
+    def __init__(self, data: Any, *, instance: Seat) -> None:
+        super().__init__(data, instance=instance)
+        free = instance.cohort.seats.filter(learner=None)
+        if instance.learner_id and free:
+            self.fields["same_as"].queryset = free  # type: ignore[attr-defined]
+        else:
+            del self.fields["same_as"]
+
+
+class JoinForm(forms.Form):
+    name = forms.CharField(label="Your name", max_length=100, widget=forms.TextInput({"autocomplete": "name"}))
+    known_as = forms.CharField(
+        label="Your email or student ID",
+        max_length=100,
+        required=False,
+        help_text="As your school has it, so that your grade reaches the right row.",
+        widget=forms.TextInput({"autocapitalize": "none"}),
+    )
+    level = forms.ModelChoiceField(Level.objects.all(), label="Training level", empty_label="Choose")
+    agree = forms.BooleanField(label="I have read this, and agree to take part")
+
+    def __init__(self, data: Any, *, asks: set[str], initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields = {name: field for name, field in self.fields.items() if name in asks}

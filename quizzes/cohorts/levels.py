@@ -1,0 +1,24 @@
+"""Reads a training level from the ways that people write one."""
+
+import re
+from collections.abc import Mapping
+
+from classifier.tables import key
+
+YEAR = r"(?:(?:year|yr|y)?[1-6]|(?:[1-6](?:st|nd|rd|th)|first|second|third|fourth|fifth|sixth|final)(?:year|yr))?"
+# PGY-4 and later may be residents or fellows, R1 an intern or a resident, and F1 a British first year: none is guessed.
+PATTERNS = {
+    "student": rf"{YEAR}(?:medical|med)?students?{YEAR}|o?ms[1-6]?|m[1-4]|msi{{1,3}}|msiv",
+    "intern": r"(?:medical)?interns?|internship|pgy1(?:intern)?|internpgy1",
+    "resident": r"(?:junior|senior|chief)?residents?(?:(?:pgy|r)[2-7])?|residency|pgy[23]|pgy[2-7]resident|r[2-5]",
+    "fellow": r"(?:clinical|pulmonary|pulmonology|research)?fellows?(?:pgy\d)?|fellowship|pgy[4-9]fellow",
+}
+
+
+def parse_level(text: str, names: Mapping[str, str]) -> str | None:
+    """The slug, given each level's name by slug. None when it is unknown or could mean two."""
+    word = key(text)
+    for slug, name in names.items():
+        if word in (key(slug), key(name), f"{key(name)}s") or re.fullmatch(PATTERNS.get(slug, "(?!)"), word):
+            return slug
+    return None

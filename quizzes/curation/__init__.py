@@ -1,0 +1,1 @@
+"""Educators bring their own sounds, and correct or retire the library's."""

@@ -1,0 +1,28 @@
+"""Changes a clip's label and marks, and keeps a record of it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+
+from classifier.findings import DETAILED, Event, family_of
+from quizzes.curation.models import Edit
+from quizzes.people.models import User
+from quizzes.sounds.models import Clip
+
+
+def _state(clip: Clip) -> dict[str, Any]:
+    return {"label": clip.detail or clip.label, "events": clip.events}
+
+
+@transaction.atomic
+def edit(*, clip: Clip, by: User, label: str, events: Sequence[Event]) -> None:
+    before = _state(clip)
+    if family_of(label) != clip.label:  # what was learned of its difficulty was about another answer
+        clip.prior, clip.shift, clip.first_answers = 0, 0, 0
+    clip.label, clip.detail = family_of(label), label if label in DETAILED else ""
+    clip.events = [event.as_dict() for event in sorted(events)]
+    if _state(clip) != before:
+        clip.edited = True
+        clip.save()
+        Edit.objects.create(clip=clip, by=by, before=before, after=_state(clip))

@@ -1,0 +1,85 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from classifier.datasets.unpacking import GB
+from classifier.errors import InputError
+from classifier.limits import FORMATS
+from quizzes.common.pages import posted
+from quizzes.curation import batches, editing
+from quizzes.curation.forms import BatchForm, EventFormSet, LabelForm
+from quizzes.people.access import educator_required, user_of
+from quizzes.sounds.browsing import FilterForm
+from quizzes.sounds.models import Clip
+
+
+@educator_required
+def add(request: HttpRequest) -> HttpResponse:
+    form = BatchForm(posted(request), initial={"origin": "patient"})
+    if form.is_valid():
+        form.instance.owner = user_of(request)
+        try:
+            batches.receive(batch=form.instance, files=request.FILES.getlist("files"))
+            return redirect("batch", form.instance.pk)
+        except InputError as error:
+            form.add_error(None, str(error))
+    context = {
+        "form": form,
+        "batches": user_of(request).batches.select_related("job").defer("results")[:20],
+        "formats": FORMATS,
+        "max_bytes": batches.MAX_SENT_BYTES,
+        "max_sent": batches.MAX_SENT_FILES,
+        "max_files": batches.LIMITS.files,
+        "max_unpacked": batches.LIMITS.unpacked_bytes // GB,
+    }
+    return render(request, "curation/add.html", context)
+
+
+@educator_required
+def batch(request: HttpRequest, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(user_of(request).batches, pk=pk)
+    if request.method == "POST":
+        if upload.archive:
+            batches.start(batch=upload)
+        return redirect("batch", pk)
+    # What needs attention comes first.
+    results = sorted(
+        upload.results, key=lambda one: ["refused", "unlabelled", "left out", "added", "known"].index(one["outcome"])
+    )
+    return render(
+        request,
+        "curation/batch.html",
+        {"batch": upload, "page": Paginator(results, 100).get_page(request.GET.get("page"))},
+    )
+
+
+@educator_required
+def clips(request: HttpRequest) -> HttpResponse:
+    form = FilterForm(request.GET, Clip.objects.curated_by(user_of(request)), curating=True)
+    return render(
+        request,
+        "curation/clips.html",
+        {"form": form, "page": Paginator(form.clips(), 8).get_page(request.GET.get("page"))},
+    )
+
+
+@educator_required
+def clip(request: HttpRequest, pk: int) -> HttpResponse:
+    clips = Clip.objects.curated_by(user_of(request))
+    shown = get_object_or_404(clips, pk=pk)
+    form = LabelForm(posted(request), initial={"label": shown.detail or shown.label})
+    label = form.cleaned_data["label"] if form.is_valid() else ""
+    marks = EventFormSet(posted(request), initial=shown.events, form_kwargs={"clip": shown, "label": label})
+    if not (label and marks.is_valid()):
+        context = {"clip": shown, "form": form, "marks": marks, "problems": shown.problems.filter(open=True)}
+        return render(request, "curation/clip.html", context)
+    was_unlabelled = not shown.label
+    editing.edit(
+        clip=shown, by=user_of(request), label=label, events=[event for one in marks if (event := one.event())]
+    )
+    messages.success(request, f"{shown} is saved as {shown.name.lower()}. Past results are unchanged.")
+    following = clips.filter(label="").order_by("pk").first() if was_unlabelled else None
+    return redirect("curate-clip", (following or shown).pk)

@@ -1,0 +1,55 @@
+"""The answers of a listening study, as arrays with one entry for each answer."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+LABELS = ("normal", "crackles", "wheezes", "rhonchi")
+NONE = -1
+CODES = {label: code for code, label in enumerate(LABELS)} | {"": NONE, None: NONE}
+
+
+def coded(labels: Iterable[str | None]) -> Array:
+    return np.fromiter(map(CODES.__getitem__, labels), np.int8)
+
+
+def numbered(values: Iterable[Hashable]) -> tuple[Array, list[Any]]:
+    """A number from 0 for each value, and the distinct values in that order."""
+    seen: dict[Hashable, int] = {}
+    return np.array([seen.setdefault(value, len(seen)) for value in values], np.intp), list(seen)
+
+
+def means(values: Array, by: Array) -> tuple[Array, Array]:
+    """The distinct numbers of `by`, and the mean of `values` for each."""
+    counts = np.bincount(by)
+    present = np.flatnonzero(counts)
+    return present, np.bincount(by, values)[present] / counts[present]
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Labels are indices into `LABELS`. A learner belongs to one group, and answers a clip at most once."""
+
+    groups: Sequence[str]
+    clips: Sequence[Hashable]
+    group: Array
+    learner: Array
+    clip: Array
+    patient: Array
+    truth: Array
+    answer: Array
+    ai: Array
+    """`NONE` where the AI's answer is not known."""
+    p_abnormal: Array
+    """NaN where it is not known."""
+    second_looks: Mapping[str, Array] = field(default_factory=dict)
+    pre_test: Array | None = None
+    """The learner's accuracy in the pre-test, or NaN."""
+
+    @property
+    def right(self) -> Array:
+        return self.answer == self.truth
