@@ -7,9 +7,9 @@ from classifier.audio import Samples, Sound, amplitude, frame_power
 from classifier.filters import passed
 
 PLAYBACK_RATE = 16_000
-TARGET_DBFS = -25.0
+TARGET_DBFS = -27.0
 CEILING_DBFS = -1.0
-THUMP_DB = 14.0
+THUMP_DB = 16.0
 """How far over the target a sound may stay for 60 ms. Crackles are far shorter, so they pass."""
 # Below this, sound is hardly heard, yet would set the level. Rhonchi lie above it.
 RUMBLE_HZ = 90

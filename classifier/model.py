@@ -24,6 +24,8 @@ from classifier.verdict import Verdict
 # Longer recordings are heard in pieces, so that memory stays flat and the stethoscope may move.
 PIECE_FRAMES = 256
 MIN_FRAMES = 10
+# More than training asks for, so that one knock on an unfamiliar stethoscope does not pass for crackles.
+SCORED_FRAMES = 16
 SILENT_BELOW = 1e-7
 UNUSABLE_ABOVE = 0.5
 
@@ -55,7 +57,7 @@ def frame_logits(features: Features, networks: Sequence[Network], samples: Sampl
 
 
 def peak_scores(logits: Tensor) -> Tensor:
-    return peak(logits[..., : len(ABNORMAL)])
+    return peak(logits[..., : len(ABNORMAL)], SCORED_FRAMES)
 
 
 class Model:

@@ -68,8 +68,8 @@ class Network(nn.Module):
                 layer[0] = nn.utils.fuse_conv_bn_eval(layer[0], layer.pop(1))  # type: ignore[arg-type]
 
 
-def peak(logits: Tensor) -> Tensor:
-    """Mean of the highest 0.8 s over the time axis (-2), or of 8% of a recording longer than ten seconds."""
+def peak(logits: Tensor, least: int = PEAK_FRAMES) -> Tensor:
+    """Mean of the `least` highest frames over the time axis (-2), or of 8% of a long recording."""
     frames = logits.shape[-2]
-    count = min(frames, max(PEAK_FRAMES, round(PEAK_SHARE * frames)))
+    count = min(frames, max(least, round(PEAK_SHARE * frames)))
     return logits.topk(count, dim=-2).values.mean(dim=-2)

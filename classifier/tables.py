@@ -77,7 +77,7 @@ def _sheets(data: bytes) -> list[list[list[str]]]:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in sheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state them wrongly
+                sheet.reset_dimensions()  # some programs state them wrongly
             return [_bounded([_shown(cell) for cell in row[:MAX_COLUMNS]] for row in one.iter_rows()) for one in sheets]
     except DataError:
         raise

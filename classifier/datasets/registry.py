@@ -20,7 +20,7 @@ from classifier.files import read_text
 from classifier.findings import CLASSES, MIXED, Finding
 
 REGISTRY = Path(__file__).with_name("starter.tsv")
-QUOTAS = {**dict.fromkeys(CLASSES, 136), Finding.STRIDOR: 12, MIXED: 12}
+QUOTAS: dict[str, int] = dict.fromkeys(map(str, CLASSES), 136) | {Finding.STRIDOR.value: 12, MIXED: 12}
 
 
 class Entry(NamedTuple):

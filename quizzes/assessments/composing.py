@@ -84,7 +84,7 @@ def add(*, assessment: Assessment, clip: Clip) -> None:
     _check_draft(assessment)
     if assessment.items.count() >= MAX_ITEMS:
         raise Conflict("too_many", f"An assessment holds at most {MAX_ITEMS} clips.")
-    assessment.items.get_or_create(clip=clip, defaults={"label": clip.label, "prediction_id": clip.prediction_id})
+    assessment.items.get_or_create(clip=clip, defaults={"label": clip.label, "prediction": clip.prediction})
 
 
 @transaction.atomic

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
+from django.utils import timezone
 
 from classifier.findings import CLASSES
 from quizzes.assessments.models import Assessment, Sitting
@@ -38,9 +39,8 @@ def _most_extra(assessment: Assessment) -> int:
 
 def _new_attempt(assessment: Assessment, **fields: object) -> Attempt:
     options = [label.value for label in CLASSES]
-    return Attempt(
-        dataset=assessment.dataset, options=options, plays_allowed=assessment.plays, aids=assessment.aids, **fields
-    )
+    rules = {"dataset": assessment.dataset, "plays_allowed": assessment.plays, "aids": assessment.aids}
+    return Attempt(started_at=timezone.now(), options=options, **rules, **fields)
 
 
 def _shuffled(assessment: Assessment) -> list[starting.Asked]:

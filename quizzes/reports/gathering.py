@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet, TextField
-from django.db.models.fields.json import KT
+from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast
 
 from classifier.datasets import DATASETS
@@ -34,6 +34,11 @@ class Gathered:
     dates: tuple[date, date] | None = None
     missing: int = 0
     speaker_share: float = 0
+
+    @property
+    def reasons(self) -> list[tuple[str, int]]:
+        """For templates, where a Counter's `items` would be read as a count."""
+        return self.left_out.most_common()
 
 
 class _Attempt(NamedTuple):
@@ -91,7 +96,7 @@ def gather(
 
     aids = [aid for aid in AIDS if any(aid in one.aids for one in kept)]
     questions = Question.objects.filter(attempt__in=attempts, dropped=False).order_by()
-    looks = [KT(f"answer__second_looks__{aid}") for aid in aids]
+    looks = [KeyTextTransform(aid, "answer__second_looks") for aid in aids]
     rows = list(
         questions.values_list(
             _text("attempt"), "clip", "prediction", "label", "answer__choice", "answer__output", *looks
@@ -174,6 +179,6 @@ def _opinions(result: Gathered, questions: QuerySet[Question], used: Array) -> t
 
 
 def _accuracies(earlier: Gathered, learners: list[int]) -> Array:
-    scores = means(earlier.data.right, earlier.data.learner)[1] if earlier.data else []
+    scores = means(earlier.data.right, earlier.data.learner)[1] if earlier.data else np.empty(0)
     known = dict(zip(earlier.learners, scores, strict=True))
     return np.array([known.get(one, np.nan) for one in learners])

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -30,7 +31,9 @@ def visit(browser):
         context = browser.new_context(base_url=site.url, viewport=viewport, has_touch=width < 600, **options)
         contexts.append(context)
         context.on("weberror", lambda error: faults.append(error.error))
-        context.on("request", lambda request: site.url in request.url or faults.append(request.url))
+        context.on(
+            "request", lambda request: re.match(f"{site.url}/|data:|blob:", request.url) or faults.append(request.url)
+        )
         context.on("response", lambda response: response.status < 500 or faults.append(response.url))
         return context.new_page()
 

@@ -1,7 +1,10 @@
 """What people do on the pages."""
 
+import os
+import re
 import sqlite3
 from contextlib import closing
+from urllib.parse import urlparse
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -12,19 +15,46 @@ WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "re
 
 
 def stored(site, query, *values):
-    with closing(sqlite3.connect(site.data / "auscult.sqlite3")) as database:
+    with closing(sqlite3.connect(site.data / "auscult.sqlite3")) as database, database:
         return database.execute(query, values).fetchall()
+
+
+def attempt_id(page):
+    return page.url.split("/")[-2].replace("-", "")
 
 
 def truths(site, page):
     """The labels of the open quiz, from the database: the page must not know them."""
     query = "SELECT label FROM attempts_question WHERE attempt_id = ? ORDER BY number"
-    return [label for (label,) in stored(site, query, page.url.split("/")[-2].replace("-", ""))]
+    return [label for (label,) in stored(site, query, attempt_id(page))]
 
 
 def press(page, name, role="button"):
     target = page.get_by_role(role, name=name).first
     target.tap() if page.viewport_size["width"] < 600 else target.click()
+
+
+def attach(page, label, name, content):
+    page.get_by_label(label).set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+
+def download(page, name, role="link"):
+    with page.expect_download() as started:
+        press(page, name, role)
+    return started.value.path()
+
+
+def compose(page, fields):
+    for label, value in fields.items():
+        page.get_by_label(label).first.fill(str(value))
+    press(page, "Create draft")
+    expect(page.locator("h1")).to_contain_text("Draft")
+
+
+def publish(page):
+    """Returns the learners' link."""
+    press(page, "Publish")
+    return page.get_by_label("Learners come in by this link").input_value()
 
 
 def start_quiz(page, level="Student"):
@@ -88,6 +118,10 @@ def check_page(page):
         page.set_viewport_size({"width": width, "height": 844})
         page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
         page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+        if folder := os.environ.get("AUSCULT_TEST_SHOTS"):
+            page.wait_for_timeout(300)  # Plotly redraws after a resize
+            name = re.sub(r"\W+", "-", re.sub(r"[0-9a-f-]{36}", "", f"{urlparse(page.url).path} {page.title()}"))
+            page.screenshot(path=f"{folder}/{name.strip('-')}-{width}.png", full_page=True)
         found = Axe().run(page, options=WCAG)
         assert not found.violations_count, f"{page.url} at {width}: {found.generate_report()}"
     page.set_viewport_size(size)

@@ -160,7 +160,7 @@ def test_every_page_is_accessible(site, visit):
 
     page.goto("/recordings/")
     content = simulate(Finding.WHEEZES, 1, clarity=1).sound.encode()
-    page.get_by_label("Recording").set_input_files({"name": "a.wav", "mimeType": "audio/wav", "buffer": content})
+    steps.attach(page, "Recording", "a.wav", content)
     steps.press(page, "Upload")
     expect(page.locator(".ai-label")).to_have_text("Wheezes", timeout=120_000)  # through the real worker
     steps.check_page(page)

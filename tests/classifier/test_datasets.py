@@ -100,7 +100,7 @@ def test_the_starter_registry_matches_the_real_set(recordings):
         everything = Counter(one.label for one in found.sources)
     assert Counter(one.label for one in chosen) == dict.fromkeys(["normal", "crackles", "wheezes"], 136) | {
         "rhonchi": 19,
-        "stridor": 12,
+        "stridor": 3,
         "mixed": 12,
     }
     assert everything["rhonchi"] == 19

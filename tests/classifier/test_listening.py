@@ -11,6 +11,7 @@ from classifier import pictures
 from classifier.audio import Sound, amplitude
 from classifier.clipping import best_start, events_within
 from classifier.datasets import registry
+from classifier.datasets.scanning import scan
 from classifier.decoding import load
 from classifier.findings import Event, Finding
 from classifier.loudness import TARGET_DBFS, for_speakers, loudness, playable
@@ -43,13 +44,30 @@ def test_a_thump_neither_sets_the_level_nor_clips():
     assert len(played.encode()) < 300_000
 
 
-def test_crackles_keep_their_height_over_the_breathing():
-    def crest(sound):
-        high = signal.sosfilt(signal.butter(4, 300, "highpass", fs=sound.rate, output="sos"), sound.samples)
-        return 20 * np.log10(np.percentile(np.abs(high), 99.9) / np.median(np.abs(high)))
+def crackle_height_lost(raw, events):
+    """Decibels that levelling takes off the marked crackles, measured against the breathing around them."""
 
-    raw = simulate(Finding.COARSE_CRACKLES, 4, clarity=1).sound
-    assert crest(playable(raw)) == pytest.approx(crest(raw.at(16_000)), abs=1)
+    def height(sound):
+        high = np.abs(signal.sosfilt(signal.butter(4, 300, "highpass", fs=sound.rate, output="sos"), sound.samples))
+        marked = [high[round(one.start * sound.rate) : round(one.end * sound.rate)] for one in events]
+        return 20 * np.log10(np.percentile(np.concatenate(marked), 99.5) / np.median(high))
+
+    return height(raw.at(16_000)) - height(playable(raw))
+
+
+@pytest.mark.parametrize("kind", [Finding.FINE_CRACKLES, Finding.COARSE_CRACKLES])
+def test_simulated_crackles_keep_their_height(kind):
+    made = [simulate(kind, seed) for seed in range(10)]
+    assert np.median([crackle_height_lost(one.sound, one.events) for one in made]) < 1
+
+
+def test_real_crackles_keep_their_height(recordings):
+    with scan(recordings / "SPRSound") as found:
+        chosen = [one for one in found.sources if one.label == "crackles"][::5]
+    marks = [[event for event in one.events if event.finding is not Finding.NORMAL] for one in chosen]
+    lost = [crackle_height_lost(load(one.path), events) for one, events in zip(chosen, marks, strict=True)]
+    assert np.median(lost) < 0.5
+    assert np.percentile(lost, 90) < 2
 
 
 def test_speaker_mode_moves_a_rhonchus_to_where_small_speakers_play():

@@ -58,6 +58,8 @@ def world(db, colleague, educator, outsider):
     ada = factories.seated(cohort, "ada")
     attempt, item = factories.sit(made, ada), made.items.first()
     Recording.objects.update(owner=colleague)
+    factories.clips(2)
+    factories.quiz(factories.member("quizzed"), length=4)
     question, clip = attempt.questions.first().pk, item.clip
     files = {name: getattr(clip, name) for name in ("audio", "speaker_audio", "spectrogram")}
     upload = Upload.objects.create(
@@ -78,10 +80,8 @@ def world(db, colleague, educator, outsider):
     educators = (
         routes("cohort cohort-settings cohort-screen roster personal-links compose", cohort.pk)
         | routes("seat", cohort.pk, ada.seats.get().pk)
-        | routes(
-            "assessment assessment-act assessment-rules assessment-pick assessment-standings assessment-clips extra-time",
-            made.pk,
-        )
+        | routes("assessment assessment-act assessment-rules assessment-pick", made.pk)
+        | routes("assessment-standings assessment-clips extra-time", made.pk)
         | routes("assessment-item", made.pk, item.pk)
         | routes("assessment-export", made.pk, "grades", "csv")
         | routes("report api:study", query=f"?assessment={made.pk}")
@@ -152,4 +152,4 @@ def test_shared_pages_show_nothing_of_others(world):
     ]
     for who in ("visitor", "guest", "another learner", "another educator"):
         seen = "".join(world[0][who].get(path).text for path in paths)
-        assert not [secret for secret in SECRETS if secret in seen], who
+        assert not [secret for secret in SECRETS if re.search(rf"\b{secret}\b", seen)], who

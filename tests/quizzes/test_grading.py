@@ -16,9 +16,8 @@ from tests.factories import signed_in
 
 pytestmark = pytest.mark.django_db
 # Learners by clips. The strongest all "miss" the last.
-RIGHT = np.array(
-    [[int(cell) for cell in row] for row in ["11111110", "11111110", "11111110", "11101001", "10110001", "11000011", "01000001"]]
-)
+ROWS = ["11111110", "11111110", "11111110", "11101001", "10110001", "11000011", "01000001"]
+RIGHT = np.array([[int(cell) for cell in row] for row in ROWS])
 
 
 @pytest.fixture

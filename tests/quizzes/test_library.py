@@ -4,7 +4,7 @@ import socket
 import pytest
 from django.core.management import CommandError
 
-from classifier.manifest import Manifest
+from classifier.manifest import SHIPPED, Manifest
 from classifier.progress import unreported
 from quizzes.jobs import queue
 from quizzes.jobs.models import Job
@@ -44,7 +44,7 @@ def test_importing_twice_or_from_a_zip_adds_nothing(tmp_path):
 
 
 def test_a_wrong_folder_is_an_error(tmp_path):
-    with pytest.raises(CommandError, match="No data set"):
+    with pytest.raises(CommandError, match="No recording was found"):
         command("import_sounds", tmp_path)
 
 
@@ -73,6 +73,7 @@ def test_the_fetch_button_fills_the_library_in_a_job(
     educator, learner, tmp_path, settings, django_capture_on_commit_callbacks
 ):
     factories.clips(6, dataset="simulator")
+    Prediction.objects.update(model_version=Manifest.read(SHIPPED).version)
     factories.sprsound(tmp_path, "rhonchi", 1, 1)
     settings.AUSCULT_SOUNDS = tmp_path
     assert "Fetch real recordings" in signed_in(educator).get("/").text

@@ -195,7 +195,8 @@ def test_scraps_of_data_give_words_and_never_nan(rows):
 
 
 def test_a_table_typed_up_from_paper():
-    text = "Ward study\n\nAnswer;Truth;Clip;Group;Learner\nWheeze;wheezes;1;Residents;a\n;normal;2;PGY-2;A\nN;Wheezes;1;Nurses;b\nW;w;1;nurses;b\n"
+    text = "Ward study\n\nAnswer;Truth;Clip;Group;Learner\n"
+    text += "Wheeze;wheezes;1;Residents;a\n;normal;2;PGY-2;A\nN;Wheezes;1;Nurses;b\nW;w;1;nurses;b\n"
     data, left_out = sheet.read(text.encode("cp1252"))
     assert [(one["group"], one["mean"]) for one in study.analyse(data)["groups"]] == [("resident", 1), ("Nurses", 0)]
     assert left_out == {"rows with no answer": 1, "later answers to the same clip": 1}
