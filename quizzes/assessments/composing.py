@@ -84,6 +84,8 @@ def add(*, assessment: Assessment, clip: Clip) -> None:
     _check_draft(assessment)
     if assessment.items.count() >= MAX_ITEMS:
         raise Conflict("too_many", f"An assessment holds at most {MAX_ITEMS} clips.")
+    if not clip.prediction:
+        raise Conflict("not_ready", "This clip is still being prepared. Try again in a moment.")
     assessment.items.get_or_create(clip=clip, defaults={"label": clip.label, "prediction": clip.prediction})
 
 

@@ -32,7 +32,7 @@ def plan(cohort: Cohort, roster: Roster) -> Plan:
         names[seat.name.casefold()].add(seat)
         for known in seat.keys:
             seats[known].add(seat)
-    result, taken = Plan(problems=list(roster.problems)), set[Any]()
+    result, taken = Plan(problems=list(roster.problems)), set[Seat]()
     for entry in roster.entries:
         given = {value for kind, value in entry.keys if kind != "name"}
         found = {

@@ -145,7 +145,7 @@ def analyse(data: Responses, difference: float = DEFAULT_DIFFERENCE) -> Figures:
     members = {name: data.group == number for number, name in enumerate(data.groups)}
     everyone, right, with_ai = np.ones(len(data.truth), bool), data.right, data.ai != NONE
     _, first = np.unique(data.clip, return_index=True)
-    scopes, comparisons, versus = [], [], []
+    scopes, comparisons, versus = list[Figures](), list[Figures](), list[Figures]()
     for code, scope in enumerate(SCOPES, -1):
         rows = everyone if scope == OVERALL else data.truth == code
         groups = [_summary(name, _scores(data, right, rows & member)) for name, member in members.items()]

@@ -53,8 +53,8 @@ def test_a_study_from_consent_to_the_printed_report(site, visit, tmp_path):
     expect(educator.locator("main")).to_contain_text("accuracy went from 62% to 100%")
     assert not re.search(r"\b(nan|None|inf)\b", educator.locator("main").inner_text())
     steps.check_page(educator)
-    assert "Simulated sounds" in steps.download(educator, "SVG of Overall", "button").read_text()
-    assert steps.download(educator, "PNG of Overall", "button").read_bytes().startswith(b"\x89PNG")
+    assert "Simulated sounds" in steps.download(educator, "SVG of All sounds", "button").read_text()
+    assert steps.download(educator, "PNG of All sounds", "button").read_bytes().startswith(b"\x89PNG")
 
     saved = tmp_path / "report.html"
     saved.write_bytes(steps.download(educator, "Download report").read_bytes())
