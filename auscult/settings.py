@@ -13,9 +13,12 @@ from classifier.manifest import SHIPPED
 PACKAGE = Path(__file__).resolve().parent
 
 AUSCULT_DATA_DIR = environment.data_folder()
+AUSCULT_CACHE = AUSCULT_DATA_DIR / "cache"
 AUSCULT_SOUNDS = environment.path("AUSCULT_SOUNDS")
 AUSCULT_SOUNDS_URL = environment.address("AUSCULT_SOUNDS_URL")
 AUSCULT_OFFLINE = environment.flag("AUSCULT_OFFLINE")
+if AUSCULT_OFFLINE:
+    os.environ["HF_HUB_OFFLINE"] = "1"  # extractors then come from Hugging Face's cache, or from a file
 AUSCULT_MODEL = environment.path("AUSCULT_MODEL") or SHIPPED
 AUSCULT_URL = environment.address("AUSCULT_URL")
 AUSCULT_GUESTS = environment.flag("AUSCULT_GUESTS", default=True)

@@ -25,7 +25,7 @@ from classifier.findings import CLASSES, Finding
 from classifier.network import Network
 from classifier.progress import unreported
 from classifier.training.calibration import calibrate
-from classifier.training.examples import Example, assign_folds, recorded, synthetic
+from classifier.training.examples import Example, patient_folds, recorded, synthetic
 from classifier.training.fitting import fit, new_network
 from classifier.training.recipe import Recipe
 
@@ -34,7 +34,7 @@ def out_of_fold(data: Path, recipe: Recipe, checkpoints: Path) -> tuple[list[Exa
     """The development patients' recordings, and their class probabilities."""
     with scan(data) as found:
         real = recorded(found.sources, recipe.features.rate, unreported)
-    held_out = assign_folds(real, recipe.folds)
+    held_out = patient_folds(real, recipe.folds)
     examples = real + synthetic(recipe.synthetic_count, recipe.features.rate, recipe.seed, unreported)
     features = Features.designed(recipe.features)
     scored, scores = [], []

@@ -8,8 +8,10 @@ from typing import Any
 from safetensors import SafetensorError, safe_open
 
 from classifier.errors import ModelError
+from classifier.methods.names import OWN
 
 FORMAT = 1
+MAX_FOLDS = 20
 SHIPPED = Path(__file__).parent / "weights" / "model.safetensors"
 
 
@@ -24,6 +26,10 @@ class Manifest:
     training: dict[str, dict[str, dict[str, int]]]
     """Counts of recordings and patients, by data set and label."""
 
+    @property
+    def method(self) -> str:
+        return str(self.recipe.get("method", OWN))
+
     def as_metadata(self) -> dict[str, str]:
         return {"auscult": json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)}
 
@@ -36,6 +42,9 @@ class Manifest:
                 content = json.loads(file.metadata()["auscult"])
             if content["format"] > FORMAT:
                 raise ModelError(f"{path} was written by a newer Auscult. Upgrade to use it.")
-            return cls(content["version"], content["recipe"], content["held_out"], content["training"])
+            held_out, recipe = dict(content["held_out"]), dict(content["recipe"])
+            if not 1 <= recipe["folds"] <= MAX_FOLDS or not set(held_out.values()) <= set(range(recipe["folds"])):
+                raise ValueError("folds")
+            return cls(str(content["version"])[:40], recipe, held_out, dict(content["training"]))
         except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
             raise ModelError(f"{path} is not an Auscult model file, or is damaged.") from error

@@ -11,12 +11,11 @@ import torch
 from torch import Tensor, nn
 
 from classifier.audio import Samples, Sound, frame_power
-from classifier.datasets import DATASETS
-from classifier.datasets.base import patient_key
 from classifier.errors import ModelError
 from classifier.features import Features, FeatureSpec
 from classifier.files import write_atomically
-from classifier.findings import ABNORMAL, CLASSES, Distractor, Origin
+from classifier.findings import ABNORMAL, CLASSES, Distractor
+from classifier.listener import Listener
 from classifier.manifest import SHIPPED, Manifest
 from classifier.network import STRIDE, Network, NetworkSpec, peak
 from classifier.verdict import Verdict
@@ -60,7 +59,7 @@ def peak_scores(logits: Tensor) -> Tensor:
     return peak(logits[..., : len(ABNORMAL)], SCORED_FRAMES)
 
 
-class Model:
+class Model(Listener):
     def __init__(self, path: Path = SHIPPED) -> None:
         self.manifest = Manifest.read(path)
         recipe = self.manifest.recipe
@@ -71,22 +70,12 @@ class Model:
             _parts(self.features, self.folds).eval().load_state_dict(safetensors.torch.load_file(path))
         except (KeyError, TypeError, ValueError, RuntimeError) as error:
             raise ModelError(f"{path} is damaged: its weights do not match its description.") from error
+        self.rate = self.features.spec.rate
         for fold in self.folds:
             fold.network.fuse()
 
-    @property
-    def rate(self) -> int:
-        return self.features.spec.rate
-
-    def may_have_heard(self, dataset: str, patient: str) -> bool:
-        """True where no fold is sure to be new to the source: the manikin, the simulator, an unnamed patient."""
-        unknowable = DATASETS[dataset].origin is not Origin.PATIENT or not patient
-        return unknowable and dataset in self.manifest.training
-
     def predict(self, sound: Sound, *, dataset: str = "", patient: str = "") -> Verdict:
-        """A training patient is scored by the one fold that never heard them, anyone else by all folds."""
-        held_out = self.manifest.held_out.get(patient_key(dataset, patient))
-        folds = self.folds if held_out is None else [self.folds[held_out]]
+        folds = self.unheard(self.folds, dataset, patient)
         logits, audible = frame_logits(self.features, [fold.network for fold in folds], sound.at(self.rate).samples)
         with torch.inference_mode():
             scored = list(zip(folds, peak_scores(logits), strict=True))

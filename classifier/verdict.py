@@ -1,6 +1,6 @@
 """What the model concludes about a recording, and how that follows from its scores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ class Verdict:
     timeline: Samples
     """(frames, abnormal classes): the probability of each finding at each moment."""
     frame_seconds: float
+    own_labels: dict[str, float] = field(default_factory=dict)
+    """A published method's probabilities over the labels that it learned, which may go beyond the four classes."""
 
     @property
     def label(self) -> Finding:
@@ -41,6 +43,13 @@ class Verdict:
         if self.unusable or self.label is Finding.NORMAL:
             return []
         return [self.label, *(finding for finding in ABNORMAL if finding in self.present - {self.label})]
+
+    @property
+    def own_label(self) -> str:
+        """Such as `bronchial` or `crackles+wheezes`."""
+        if self.own_labels:
+            return max(self.own_labels, key=self.own_labels.__getitem__)
+        return "+".join(sorted(self.findings)) or self.label.value
 
     @property
     def events(self) -> list[Event]:
@@ -63,7 +72,7 @@ class Verdict:
             "findings": [finding.value for finding in self.findings],
             "unusable": self.unusable or None,
             "events": [event.as_dict() for event in self.events],
-        }
+        } | ({"own_labels": self.own_labels} if self.own_labels else {})
 
     def timeline_as_dict(self) -> dict[str, Any]:
         traces = self.timeline.astype(float).round(2).T.tolist()

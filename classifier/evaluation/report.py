@@ -13,14 +13,14 @@ from classifier.decoding import load
 from classifier.evaluation import metrics
 from classifier.evaluation.metrics import Array, Figures
 from classifier.findings import ABNORMAL, CLASSES, MIXED, Finding, Origin
-from classifier.model import Model
+from classifier.listener import Listener
 from classifier.progress import Progress, tracked, unreported
 from classifier.simulator import CLEAR, simulate
 from classifier.verdict import Verdict
 
 SIMULATED_PER_CLASS = 100
 FIRST_SIMULATED_SEED = 2**36
-EVENT_THRESHOLD = 0.35
+EVENT_THRESHOLD = 0.25
 """A marked breath counts as adventitious above this. Chosen on the development folds."""
 
 
@@ -34,7 +34,7 @@ class Scored:
         return self.source.patient_key or self.source.take_key
 
 
-def evaluate(model: Model, sources: Sequence[Source], progress: Progress = unreported) -> Figures:
+def evaluate(model: Listener, sources: Sequence[Source], progress: Progress = unreported) -> Figures:
     """Whole recordings, as `classify` hears them. The manikin and the simulator never mix with patients."""
     groups: dict[str, list[Scored]] = defaultdict(list)
     unscorable = 0
@@ -53,7 +53,7 @@ def evaluate(model: Model, sources: Sequence[Source], progress: Progress = unrep
     }
 
 
-def _simulated(model: Model, progress: Progress) -> list[Scored]:
+def _simulated(model: Listener, progress: Progress) -> list[Scored]:
     scored = []
     for number in tracked(range(SIMULATED_PER_CLASS), "Scoring simulated sounds", progress):
         clarity = CLEAR + (1 - CLEAR) * number / SIMULATED_PER_CLASS
@@ -68,7 +68,7 @@ def _single(group: Sequence[Scored]) -> list[Scored]:
     return [one for one in group if one.source.label in CLASSES]
 
 
-def _arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array]:
+def arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array]:
     """True classes, probabilities and patients."""
     return (
         np.array([CLASSES.index(Finding(one.source.label)) for one in group]),
@@ -77,21 +77,21 @@ def _arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array]:
     )
 
 
-def _dataset(model: Model, key: str, group: Sequence[Scored]) -> Figures:
+def _dataset(model: Listener, key: str, group: Sequence[Scored]) -> Figures:
     single = _single(group)
-    truth, probabilities, patients = _arrays(single)
+    truth, probabilities, patients = arrays(single)
     called, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
     sure = np.array([not one.verdict.uncertain for one in single])
     mixed = [one.verdict for one in group if one.source.label == MIXED]
-    development = model.manifest.recipe["development_folds"]
+    development = model.manifest.recipe.get("development_folds", ())
     reserved = [one for one in single if model.manifest.held_out.get(one.patient) not in development]
     rhonchi = CLASSES.index(Finding.RHONCHI)
     return {
         "name": DATASETS[key].name,
         "origin": DATASETS[key].origin.value,
         "heard_in_training": model.may_have_heard(key, single[0].source.patient),
-        **_stages(single),
-        "reserved": _stages(reserved) if 0 < len(reserved) < len(single) else None,
+        **stages(single),
+        "reserved": stages(reserved) if 0 < len(reserved) < len(single) else None,
         "four_class": metrics.classification(truth, called, CLASSES, patients),
         "rhonchi": {
             "recall": metrics.proportion(called[truth == rhonchi] == rhonchi, patients[truth == rhonchi]),
@@ -123,9 +123,9 @@ def _dataset(model: Model, key: str, group: Sequence[Scored]) -> Figures:
     }
 
 
-def _stages(group: Sequence[Scored]) -> Figures:
+def stages(group: Sequence[Scored]) -> Figures:
     """The two stages of Kim et al.: normal against abnormal, then which abnormal class, given that it is one."""
-    truth, probabilities, patients = _arrays(group)
+    truth, probabilities, patients = arrays(group)
     abnormal = truth > 0
     first = metrics.classification(abnormal, probabilities.argmax(axis=1) > 0, ("normal", "abnormal"), patients)
     among = probabilities[abnormal, 1:] / probabilities[abnormal, 1:].sum(axis=1, keepdims=True)
@@ -150,7 +150,7 @@ def _breakdown(group: Sequence[Scored], name_of: Callable[[Source], str]) -> lis
             parts[name].append(one)
     rows = []
     for name, part in parts.items():
-        truth, probabilities, patients = _arrays(part)
+        truth, probabilities, patients = arrays(part)
         called = probabilities.argmax(axis=1)
         rows.append(
             {

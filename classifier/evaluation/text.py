@@ -5,27 +5,27 @@ from typing import Any
 Figures = dict[str, Any]
 
 
-def _percent(share: float | None) -> str:
+def percent(share: float | None) -> str:
     return "-" if share is None else f"{share:.1%}"
 
 
-def _number(value: float | None) -> str:
+def number(value: float | None) -> str:
     return "-" if value is None else f"{value:.3f}"
 
 
-def _proportion(figure: Figures) -> str:
-    return _percent(figure["value"]) + (" [{:.1%}, {:.1%}]".format(*figure["ci"]) if figure["ci"] else "")
+def proportion(figure: Figures) -> str:
+    return percent(figure["value"]) + (" [{:.1%}, {:.1%}]".format(*figure["ci"]) if figure["ci"] else "")
 
 
-def _area(roc: Figures | None) -> str:
-    return "-" if not roc else _number(roc["auc"]) + (" [{:.3f}, {:.3f}]".format(*roc["ci"]) if roc["ci"] else "")
+def area(roc: Figures | None) -> str:
+    return "-" if not roc else number(roc["auc"]) + (" [{:.3f}, {:.3f}]".format(*roc["ci"]) if roc["ci"] else "")
 
 
 def _table(stage: Figures) -> list[str]:
     names = list(stage["classes"])
     lines = [f"    {'true / called':<14}{''.join(f'{name:>10}' for name in names)}  precision  recall      F1"]
     for (name, one), row in zip(stage["classes"].items(), stage["confusion"], strict=True):
-        scores = f"{_number(one['precision']):>11}{_number(one['recall']):>8}{_number(one['f1']):>8}"
+        scores = f"{number(one['precision']):>11}{number(one['recall']):>8}{number(one['f1']):>8}"
         lines.append(f"    {name:<14}{''.join(f'{count:>10}' for count in row)}{scores}")
     return lines
 
@@ -36,43 +36,43 @@ def _dataset(one: Figures) -> list[str]:
     lines = ["", f"{one['name']}: {one['recordings']} recordings of one class, {who}"]
     if one["heard_in_training"]:
         lines.append("  The model trained on this source, so these figures say nothing of patients.")
-    lines += [f"  Normal against abnormal: {_proportion(first['accuracy'])}, AUC {_area(first['roc'])}", *_table(first)]
+    lines += [f"  Normal against abnormal: {proportion(first['accuracy'])}, AUC {area(first['roc'])}", *_table(first)]
     lines += [
-        f"  Among abnormal: {_proportion(second['accuracy'])}, mean AUC {_number(second['mean_auc'])}",
+        f"  Among abnormal: {proportion(second['accuracy'])}, mean AUC {number(second['mean_auc'])}",
         *_table(second),
     ]
-    lines += [f"  Four classes: {_proportion(one['four_class']['accuracy'])}", *_table(one["four_class"])]
+    lines += [f"  Four classes: {proportion(one['four_class']['accuracy'])}", *_table(one["four_class"])]
     if reserved := one["reserved"]:
         lines.append(
             f"  The {reserved['patients']} patients outside the development folds: "
-            f"{_proportion(reserved['normal_abnormal']['accuracy'])}, AUC {_area(reserved['normal_abnormal']['roc'])}, "
-            f"among abnormal {_proportion(reserved['among_abnormal']['accuracy'])}"
+            f"{proportion(reserved['normal_abnormal']['accuracy'])}, AUC {area(reserved['normal_abnormal']['roc'])}, "
+            f"among abnormal {proportion(reserved['among_abnormal']['accuracy'])}"
         )
     lines += [
-        f"  Calibration error: {_number(one['calibration']['error'])} for the label, "
-        f"{_number(one['abnormal_calibration']['error'])} for p_abnormal",
-        f"  Sure of {_percent(sure['share'])}: right on {_percent(sure['accuracy'])} of those, "
-        f"and {_percent(sure['accuracy_when_unsure'])} of the rest",
-        f"  Normal called rhonchi: {_percent(one['rhonchi']['normal_called_rhonchi'])}; "
-        f"called unusable: {_percent(one['called_unusable'])}",
+        f"  Calibration error: {number(one['calibration']['error'])} for the label, "
+        f"{number(one['abnormal_calibration']['error'])} for p_abnormal",
+        f"  Sure of {percent(sure['share'])}: right on {percent(sure['accuracy'])} of those, "
+        f"and {percent(sure['accuracy_when_unsure'])} of the rest",
+        f"  Normal called rhonchi: {percent(one['rhonchi']['normal_called_rhonchi'])}; "
+        f"called unusable: {percent(one['called_unusable'])}",
     ]
     if mixed["n"]:
         lines.append(
-            f"  Of {mixed['n']} mixed recordings: {_percent(mixed['called_abnormal'])} called abnormal, "
-            f"{_percent(mixed['called_mixed'])} called mixed "
-            f"(as are {_percent(mixed['single_called_mixed'])} of single findings)"
+            f"  Of {mixed['n']} mixed recordings: {percent(mixed['called_abnormal'])} called abnormal, "
+            f"{percent(mixed['called_mixed'])} called mixed "
+            f"(as are {percent(mixed['single_called_mixed'])} of single findings)"
         )
     for split, score in one["event_scores"].items():
         lines.append(
-            f"  Task 1-1 score, {split} split: {_number(score['score'])} (SE {_number(score['sensitivity'])}, "
-            f"SP {_number(score['specificity'])}, {score['events']} events)"
+            f"  Task 1-1 score, {split} split: {number(score['score'])} (SE {number(score['sensitivity'])}, "
+            f"SP {number(score['specificity'])}, {score['events']} events)"
         )
     for kind, rows in one["breakdowns"].items():
         if len(rows) > 1:
             lines.append(f"  {'By ' + kind:<34}recordings  normal/abnormal     AUC  four classes")
             lines += [
-                f"    {row['name']:<32}{row['recordings']:>10}{_percent(row['normal_abnormal']):>17}"
-                f"{_number(row['auc']):>8}{_percent(row['four_class']):>14}"
+                f"    {row['name']:<32}{row['recordings']:>10}{percent(row['normal_abnormal']):>17}"
+                f"{number(row['auc']):>8}{percent(row['four_class']):>14}"
                 for row in rows
             ]
     return lines

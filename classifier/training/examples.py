@@ -1,6 +1,5 @@
 """The recordings that training draws from, and their division by patient."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from classifier.findings import CLASSES, Distractor, Event, Finding, Origin, abn
 from classifier.progress import Progress, tracked
 from classifier.simulator import simulate
 from classifier.simulator.distractors import distractor
+from classifier.training.folds import assign_folds
 
 # Above every seed that the library, the evaluation or the `simulate` command picks by itself.
 FIRST_TRAINING_SEED = 2**40
@@ -44,6 +44,7 @@ def recorded(sources: Sequence[Source], rate: int, progress: Progress) -> list[E
         source
         for source in sources
         if source.patient
+        and (source.findings or source.distractor)
         and not DATASETS[source.dataset].evaluation_only
         and abnormal_families(source.findings) <= set(CLASSES)
     ]
@@ -74,27 +75,6 @@ def synthetic(count: int, rate: int, seed: int, progress: Progress) -> list[Exam
     return examples
 
 
-def assign_folds(examples: Sequence[Example], folds: int) -> dict[str, int]:
-    """Each patient's fold, balancing every data set's labels. The rarest labels are dealt first.
-
-    No seed enters, so runs on the same data can be compared patient by patient.
-    """
-    counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
-    for example in examples:
-        if example.origin is Origin.PATIENT:
-            counts[example.patient][example.dataset, example.label] += 1
-    totals = sum(counts.values(), Counter())
-    held: list[Counter[tuple[str, str]]] = [Counter() for _ in range(folds)]
-    assigned: dict[str, int] = {}
-
-    def weight(patient: str) -> float:
-        return max(count / totals[kind] for kind, count in counts[patient].items())
-
-    for patient in sorted(counts, key=lambda patient: (-weight(patient), patient)):
-        crowding = [
-            (sum(fold[kind] * count / totals[kind] ** 2 for kind, count in counts[patient].items()), fold.total())
-            for fold in held
-        ]
-        assigned[patient] = crowding.index(min(crowding))
-        held[assigned[patient]] += counts[patient]
-    return assigned
+def patient_folds(examples: Sequence[Example], folds: int) -> dict[str, int]:
+    patients = (one for one in examples if one.origin is Origin.PATIENT)
+    return assign_folds(((one.patient, one.dataset, one.label) for one in patients), folds)

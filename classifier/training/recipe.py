@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from classifier.features import FeatureSpec
 from classifier.network import NetworkSpec
+from classifier.training.folds import FOLDS
 
 
 @dataclass(frozen=True)
@@ -12,7 +13,7 @@ class Recipe:
     features: FeatureSpec = field(default_factory=FeatureSpec)
     network: NetworkSpec = field(default_factory=NetworkSpec)
     seed: int = 0
-    folds: int = 5
+    folds: int = FOLDS
     development_folds: tuple[int, ...] = (0, 1)
     """These defaults were chosen by scoring the patients of these folds, so evaluation also reports without them."""
     steps: int = 1_400

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import asdict
@@ -21,8 +20,9 @@ from classifier.manifest import Manifest
 from classifier.network import Network
 from classifier.progress import Progress, tracked, unreported
 from classifier.training.calibration import calibrate
-from classifier.training.examples import Example, assign_folds, recorded, synthetic
+from classifier.training.examples import Example, patient_folds, recorded, synthetic
 from classifier.training.fitting import fit, new_network
+from classifier.training.folds import counts_of
 from classifier.training.recipe import Recipe
 
 # Simulated sounds that no network trained on join the calibration, so that it works when a class has no patients.
@@ -31,11 +31,9 @@ ANCHORS_PER_CLASS = 5
 
 def train(sources: Sequence[Source], out: Path, recipe: Recipe, progress: Progress = unreported) -> Manifest:
     """Write a model to `out`. An interrupted run with the same data and recipe goes on from `out`.partial."""
-    if out.is_dir():
-        raise DataError(f"{out} is a folder. Name the model file to write, such as {out / 'model.safetensors'}.")
     rate = recipe.features.rate
     real = recorded(sources, rate, progress)
-    held_out = assign_folds(real, recipe.folds)
+    held_out = patient_folds(real, recipe.folds)
     if len(held_out) < recipe.folds:
         raise DataError(
             f"Training needs at least {recipe.folds} patients, one for each fold, and the data has {len(held_out)}. "
@@ -64,7 +62,8 @@ def train(sources: Sequence[Source], out: Path, recipe: Recipe, progress: Progre
         calibrate(fold, [scored[index][0] for index in others], scores[others])
 
     weights = model.weights_of(features, folds)
-    manifest = Manifest(model.version_of(weights), asdict(recipe), held_out, _counts(examples))
+    counts = counts_of((one.patient, one.dataset, str(one.distractor or one.label)) for one in examples)
+    manifest = Manifest(model.version_of(weights), asdict(recipe), held_out, counts)
     model.save(out, weights, manifest)
     shutil.rmtree(partial)
     return manifest
@@ -113,15 +112,3 @@ def _fingerprint(examples: Sequence[Example], recipe: Recipe) -> str:
         digest.update(repr((example.patient, sorted(example.findings), example.events)).encode())
         digest.update(example.samples.tobytes())
     return digest.hexdigest()[:16]
-
-
-def _counts(examples: Sequence[Example]) -> dict[str, dict[str, dict[str, int]]]:
-    patients: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for example in examples:
-        patients[example.dataset][str(example.distractor or example.label)].append(example.patient)
-    return {
-        dataset: {
-            label: {"recordings": len(names), "patients": len(set(names) - {""})} for label, names in labels.items()
-        }
-        for dataset, labels in patients.items()
-    }

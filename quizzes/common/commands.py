@@ -15,6 +15,8 @@ from classifier.datasets.base import Skipped
 from classifier.errors import InputError
 from classifier.progress import Progress
 
+MAX_WARNINGS = 20
+
 
 class Command(BaseCommand):
     requires_system_checks: list[str] = []  # they import every page, which costs a second
@@ -45,9 +47,11 @@ class Command(BaseCommand):
         self.stdout.flush()
 
     def warn_of(self, skipped: Sequence[Skipped]) -> None:
-        for one in skipped:
-            if one.fault:
-                self.stderr.write(f"Left out {one.path.name}: {one.reason}")
+        faults = [one for one in skipped if one.fault]
+        for one in faults[:MAX_WARNINGS]:
+            self.stderr.write(f"Left out {one.path.name}: {one.reason}")
+        if len(faults) > MAX_WARNINGS:
+            self.stderr.write(f"Left out {len(faults)} files in all.")
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:
@@ -58,7 +62,7 @@ class Command(BaseCommand):
             if stage not in bars:
                 close()
                 interval = 0.1 if sys.stderr.isatty() else 5  # a log file keeps every frame
-                layout = "{desc:<26}{percentage:3.0f}%|{bar:24}| {n}/{total} [{elapsed}<{remaining}]"
+                layout = "{desc:<30}{percentage:3.0f}%|{bar:24}| {n}/{total} [{elapsed}<{remaining}]"
                 bars[stage] = tqdm(desc=stage, total=total, initial=done, mininterval=interval, bar_format=layout)
             bars[stage].update(done - bars[stage].n)
 
@@ -80,6 +84,10 @@ class ReportingCommand(Command):
 
     def report(self, options: dict[str, Any], data: Any, text: str) -> None:
         self.say(json.dumps(data, allow_nan=False) if options["json"] else text)
+
+
+def rounded(figures: Any) -> Any:
+    return json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 4))
 
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:

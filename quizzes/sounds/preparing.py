@@ -14,9 +14,9 @@ from classifier.decoding import load
 from classifier.errors import AudioError
 from classifier.findings import Event, Finding, detail_of, family_of
 from classifier.limits import CLIP_SECONDS
+from classifier.listener import Listener, load_model
 from classifier.loudness import for_speakers, playable
 from classifier.manifest import Manifest
-from classifier.model import Model
 from classifier.progress import Progress, tracked
 from classifier.salience import salience
 from classifier.verdict import Verdict
@@ -24,13 +24,13 @@ from quizzes.sounds import difficulty, importing, library
 from quizzes.sounds.models import Clip, Playable, Prediction, Recording
 
 
-def current_model() -> Model:
+def current_model() -> Listener:
     return _model(settings.AUSCULT_MODEL, Manifest.read(settings.AUSCULT_MODEL).version)
 
 
 @lru_cache(maxsize=1)
-def _model(path: Path, version: str) -> Model:
-    return Model(path)
+def _model(path: Path, version: str) -> Listener:
+    return load_model(path)
 
 
 def render(target: Playable, sound: Sound) -> Sound:
@@ -91,7 +91,7 @@ def _cut(recording: Recording, sound: Sound) -> Clip:
     return clip
 
 
-def _predict(clip: Clip, sound: Sound, model: Model) -> None:
+def _predict(clip: Clip, sound: Sound, model: Listener) -> None:
     dataset, patient = clip.recording.dataset, clip.recording.patient
     verdict = model.predict(sound.cut(clip.start, CLIP_SECONDS), dataset=dataset, patient=patient)
     fields = prediction_fields(verdict, heard_in_training=model.may_have_heard(dataset, patient))

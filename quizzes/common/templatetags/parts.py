@@ -21,6 +21,6 @@ def bar(share: float | None, classes: str = "") -> SafeString:
 
 
 @register.simple_tag
-def current(here: object, link: object) -> SafeString:
+def current(here: object, *pages: object) -> SafeString:
     """Marks the link to where the reader is."""
-    return SafeString('aria-current="page"' if here == link else "")
+    return SafeString('aria-current="page"' if here in pages else "")

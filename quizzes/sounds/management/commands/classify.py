@@ -7,6 +7,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from classifier.decoding import load
 from classifier.errors import AudioError
+from classifier.listener import load_model
 from classifier.progress import tracked, unreported
 from quizzes.common.commands import ReportingCommand
 
@@ -23,9 +24,7 @@ class Command(ReportingCommand):
         parser.add_argument("--model", type=Path, default=settings.AUSCULT_MODEL)
 
     def handle(self, *args: Any, files: list[str], model: Path, **options: Any) -> None:
-        from classifier.model import Model  # after the arguments are checked: torch is slow to load
-
-        listener = Model(model)
+        listener = load_model(model)
         results = []
         with self.progress() if len(files) >= LONG_BATCH else nullcontext(unreported) as progress:
             for file in tracked(files, "Listening", progress):
@@ -47,6 +46,8 @@ def _describe(result: dict[str, Any]) -> str:
     opinion = " and ".join(result["findings"]) or result["label"]
     lines = [f"{result['file']}: {'unsure, leaning to ' * result['uncertain']}{opinion}"]
     lines.append("  " + ", ".join(f"{name} {value:.0%}" for name, value in result["probabilities"].items()))
+    if (labels := result.get("own_labels")) and (likeliest := max(labels, key=labels.get)) != result["label"]:
+        lines.append(f"  of the labels that it learned, the likeliest is {likeliest} ({labels[likeliest]:.0%})")
     for finding in result["findings"]:
         spans = [f"{one['start']:.1f}–{one['end']:.1f}" for one in result["events"] if one["finding"] == finding]
         lines.append(f"  {finding} at {', '.join(spans[:12])} s{' and later' * (len(spans) > 12)}")

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +6,9 @@ from django.core.management.base import CommandParser
 
 from classifier.datasets.scanning import scan
 from classifier.evaluation.text import describe
-from quizzes.common.commands import ReportingCommand
+from classifier.findings import Origin
+from classifier.listener import load_model
+from quizzes.common.commands import ReportingCommand, rounded
 
 
 class Command(ReportingCommand):
@@ -20,11 +21,9 @@ class Command(ReportingCommand):
 
     def handle(self, *args: Any, data: Path, model: Path, **options: Any) -> None:
         from classifier.evaluation.report import evaluate
-        from classifier.model import Model
 
-        listener = Model(model)
-        with self.progress() as progress, scan(data, progress) as found:
+        listener = load_model(model, cache=settings.AUSCULT_CACHE)
+        with self.progress() as progress, scan(data, progress, own_origin=Origin.PATIENT) as found:
             self.warn_of(found.skipped)
             figures = evaluate(listener, found.sources, progress)
-        rounded = json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 4))
-        self.report(options, rounded, describe(figures))
+        self.report(options, rounded(figures), describe(figures))

@@ -1,0 +1,1 @@
+"""The published systems, behind the same interface as the shipped model. docs/methods.md records each choice."""
