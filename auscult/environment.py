@@ -3,6 +3,7 @@
 import os
 import secrets
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
@@ -10,6 +11,8 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
+
+MIN_KEY_LENGTH = 32
 
 
 def flag(name: str, *, default: bool = False) -> bool:
@@ -55,11 +58,15 @@ def data_folder() -> Path:
     return path("AUSCULT_DATA_DIR") or platformdirs.user_data_path("auscult", appauthor=False)
 
 
-def secret_key(folder: Path) -> str:
-    """Made on first use, readable by its owner alone."""
+def secret_key(folder: Path, given: str) -> str:
+    """Unless one is given, it is made on first use, readable by its owner alone."""
+    if 0 < len(given) < MIN_KEY_LENGTH:
+        raise ImproperlyConfigured(f"AUSCULT_SECRET_KEY must be at least {MIN_KEY_LENGTH} random characters.")
     file = folder / "secret_key"
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if given:
+            return given
         if not file.exists() or not file.stat().st_size:
             file.touch(mode=0o600)
             file.write_text(secrets.token_urlsafe(50))
@@ -71,7 +78,11 @@ def secret_key(folder: Path) -> str:
 
 
 def database(folder: Path) -> dict[str, Any]:
-    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "auscult.sqlite3"}
+    config: dict[str, Any] = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": folder / "auscult.sqlite3",
+        "CONN_MAX_AGE": 60,
+    }
     if url := os.environ.get("DATABASE_URL"):
         try:
             config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
@@ -79,6 +90,35 @@ def database(folder: Path) -> dict[str, Any]:
             raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.") from error
     if config["ENGINE"].endswith("sqlite3"):
         # Immediate transactions queue for the write lock; deferred ones would fail when they meet.
-        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL"
+        # A full sync keeps an acknowledged answer through a power cut.
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
         config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": pragmas}
+    elif config["ENGINE"].endswith("postgresql"):
+        _require("psycopg", "DATABASE_URL")
+    else:
+        raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL or SQLite database.")
     return config
+
+
+def _require(package: str, variable: str) -> None:
+    if not find_spec(package):
+        raise ImproperlyConfigured(f"{variable} needs {package}. Install the server extra: pip install '.[server]'.")
+
+
+def cache(broker: str) -> dict[str, Any]:
+    """Redis, where it is the broker; otherwise each process's own memory."""
+    if not broker.startswith(("redis://", "rediss://")):
+        return {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100}}
+    _require("redis", "CELERY_BROKER_URL")
+    options = {"socket_connect_timeout": 0.2, "socket_timeout": 0.2}
+    backend = "quizzes.common.caching.OptionalRedis"
+    return {"BACKEND": backend, "LOCATION": broker, "KEY_PREFIX": "auscult", "OPTIONS": options}
+
+
+def media_storage() -> dict[str, Any]:
+    """boto3 reads the address and the keys from its own AWS_ variables."""
+    if not (bucket := os.environ.get("AUSCULT_S3_BUCKET", "").strip()):
+        return {"BACKEND": "quizzes.common.storage.DiskStorage"}
+    _require("storages", "AUSCULT_S3_BUCKET")
+    name, _, prefix = bucket.partition("/")
+    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": {"bucket_name": name, "location": prefix}}

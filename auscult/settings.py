@@ -13,6 +13,7 @@ from classifier.manifest import SHIPPED
 PACKAGE = Path(__file__).resolve().parent
 
 AUSCULT_DATA_DIR = environment.data_folder()
+AUSCULT_BACKUPS = AUSCULT_DATA_DIR / "backups"
 AUSCULT_CACHE = AUSCULT_DATA_DIR / "cache"
 AUSCULT_SOUNDS = environment.path("AUSCULT_SOUNDS")
 AUSCULT_SOUNDS_URL = environment.address("AUSCULT_SOUNDS_URL")
@@ -25,7 +26,8 @@ AUSCULT_GUESTS = environment.flag("AUSCULT_GUESTS", default=True)
 AUSCULT_SIGN_UP = environment.flag("AUSCULT_SIGN_UP", default=True)
 
 DEBUG = environment.flag("AUSCULT_DEBUG")
-SECRET_KEY = environment.secret_key(AUSCULT_DATA_DIR)
+AUSCULT_SECRET_KEY = os.environ.get("AUSCULT_SECRET_KEY", "").strip()
+SECRET_KEY = environment.secret_key(AUSCULT_DATA_DIR, AUSCULT_SECRET_KEY)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if AUSCULT_URL:
     _public = urlsplit(AUSCULT_URL)
@@ -45,6 +47,7 @@ INSTALLED_APPS = [
     "quizzes.cohorts",
     "quizzes.curation",
     "quizzes.assessments",
+    "quizzes.opponents",
     "quizzes.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -64,6 +67,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "quizzes.common.outages.OutageMiddleware",
 ]
 ROOT_URLCONF = "auscult.urls"
 TEMPLATES = [
@@ -114,6 +118,10 @@ if EMAIL_HOST and not AUSCULT_URL:
 
 # Media has no URL of its own: views check who is asking.
 MEDIA_ROOT = AUSCULT_DATA_DIR / "media"
+STORAGES = {
+    "default": environment.media_storage(),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 DATA_UPLOAD_MAX_NUMBER_FILES = 1_000  # above the product's own limit, so that people get its message
 STATIC_URL = "/static/"
 STATICFILES_DIRS: list[Path | tuple[str, Path]] = [
@@ -144,8 +152,15 @@ SPECTACULAR_SETTINGS = {
 }
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{AUSCULT_DATA_DIR / 'broker.sqlite3'}"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 2}
+CACHES = {"default": environment.cache(CELERY_BROKER_URL)}
+# A request never waits long for the broker, and a worker waits for ever.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0}
+if CELERY_BROKER_URL.startswith("redis"):
+    CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 1, "socket_timeout": 5}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_TASK_IGNORE_RESULT = True  # jobs keep their own state in the database
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False

@@ -9,6 +9,7 @@ from quizzes.cohorts import urls as cohorts
 from quizzes.common.api import not_found
 from quizzes.curation import urls as curation
 from quizzes.jobs import urls as jobs
+from quizzes.opponents import urls as opponents
 from quizzes.people import urls as people
 from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
@@ -17,7 +18,8 @@ from quizzes.uploads import urls as uploads
 
 
 def health(request: HttpRequest) -> JsonResponse:
-    connection.ensure_connection()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
     return JsonResponse({"status": "ok"})
 
 
@@ -44,6 +46,7 @@ urlpatterns = [
     *cohorts.pages,
     *curation.pages,
     *assessments.pages,
+    *opponents.pages,
     *reports.pages,
     path("api/v1/", include((api, "api"))),
     path("healthz", health, name="health"),

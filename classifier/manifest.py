@@ -34,17 +34,17 @@ class Manifest:
         return {"auscult": json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)}
 
     @classmethod
-    def read(cls, path: Path) -> "Manifest":
+    def read(cls, path: Path, *, called: str = "") -> "Manifest":
         if not path.is_file():
             raise ModelError(f"There is no model file at {path}.")
         try:
             with safe_open(path, framework="numpy") as file:
                 content = json.loads(file.metadata()["auscult"])
             if content["format"] > FORMAT:
-                raise ModelError(f"{path} was written by a newer Auscult. Upgrade to use it.")
+                raise ModelError(f"{called or path} was written by a newer Auscult. Upgrade to use it.")
             held_out, recipe = dict(content["held_out"]), dict(content["recipe"])
             if not 1 <= recipe["folds"] <= MAX_FOLDS or not set(held_out.values()) <= set(range(recipe["folds"])):
                 raise ValueError("folds")
             return cls(str(content["version"])[:40], recipe, held_out, dict(content["training"]))
         except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
-            raise ModelError(f"{path} is not an Auscult model file, or is damaged.") from error
+            raise ModelError(f"{called or path} is not an Auscult model file, or is damaged.") from error

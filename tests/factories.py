@@ -158,3 +158,17 @@ def assessment(cohort, per_class=3, publish=True, **rules):
 
 def sit(made, learner, right=lambda question: True):
     return finish(sitting.start(assessment=made, learner=learner), right)
+
+
+def labelled_folder(folder, labels, patients, seconds, each=None):
+    """Simulated recordings with a manifest. Every patient has all the labels, or the first and `each` - 1 others."""
+    rows = ["file,label,patient"]
+    for patient in range(patients):
+        others = [labels[1 + (patient + step) % (len(labels) - 1)] for step in range((each or len(labels)) - 1)]
+        for label in (labels[0], *others):
+            first, *also = map(Finding, label.split(" and "))
+            sound = simulate(first, 500 + len(rows), clarity=1, also=next(iter(also), None)).sound
+            (folder / f"{label} {patient}.wav").write_bytes(sound.cut(0, seconds).encode())
+            rows.append(f"{label} {patient}.wav,{label},{patient}")
+    (folder / "labels.csv").write_text("\n".join(rows))
+    return folder

@@ -1,8 +1,11 @@
 """Stores answers and counts plays. The reference label grades, and the server's clock rules."""
 
 from datetime import timedelta
+from typing import NamedTuple
+from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from quizzes.attempts.models import Answer, Attempt, Question
@@ -13,14 +16,30 @@ LAST_PLAY_LASTS = timedelta(minutes=2)
 """A browser may fetch one play in several ranges, or again after a pause."""
 
 
-def _lock(question: Question) -> Answer | None:
-    """Two tabs queue here, so that one answer is stored and the last one sees that it is the last."""
-    question.attempt.refresh_from_db(
-        fields=["deadline", "finished_at"], from_queryset=Attempt.objects.select_for_update()
+class _Related(NamedTuple):
+    question: UUID
+    attempt: UUID
+    clip: int
+    second_looks: dict[str, str] | None
+    """None until it is answered."""
+
+
+def _lock(question: Question) -> list[_Related]:
+    """Two tabs queue here, so that one answer is stored and the last one sees that it is the last.
+
+    Returns this attempt's questions and the learner's others on this clip, in one query since every answer pays for it.
+    """
+    attempt = question.attempt
+    times = Attempt.objects.select_for_update().values_list("deadline", "finished_at")
+    attempt.deadline, attempt.finished_at = times.get(pk=attempt.pk)
+    theirs = Question.objects.filter(
+        Q(attempt=attempt.pk) | Q(clip=question.clip_id), attempt__learner=attempt.learner_id
     )
-    if stored := Answer.objects.filter(question=question).first():
-        question.answer = stored
-    return stored
+    related = [_Related(*row) for row in theirs.order_by().values_list("pk", "attempt", "clip", "answer__second_looks")]
+    attempt.clips = {one.clip for one in related if one.attempt == attempt.pk}
+    if any(one.question == question.pk and one.second_looks is not None for one in related):
+        question.answer = Answer.objects.get(question=question)
+    return related
 
 
 def _check_same(stored: str, sent: str) -> None:
@@ -33,9 +52,10 @@ def _check_in_time(attempt: Attempt) -> None:
         raise Conflict("time_up", "The time is up. Every answer that arrived before then is graded.")
 
 
-def _finish_if_last(attempt: Attempt) -> None:
-    done = {"answer__second_looks__has_keys": attempt.aids} if attempt.aids else {"answer__isnull": False}
-    if not attempt.questions.exclude(pk__in=attempt.questions.filter(**done)).exists():
+def _finish_if_last(question: Question, related: list[_Related]) -> None:
+    attempt = question.attempt
+    others = (one.second_looks for one in related if one.attempt == attempt.pk and one.question != question.pk)
+    if question.done and all(looks is not None and looks.keys() >= set(attempt.aids) for looks in others):
         attempt.finished_at = timezone.now()
         attempt.save(update_fields=["finished_at"])
 
@@ -50,25 +70,27 @@ def answer(
     seconds: float | None = None,
 ) -> bool:
     """Whether this call stored it. The same choice again changes nothing, and succeeds even after the time is up."""
-    if stored := _lock(question):
+    related = _lock(question)
+    if stored := question.given:
         _check_same(stored.choice, choice)
         return False
     attempt, clip = question.attempt, question.clip
     _check_in_time(attempt)
-    repeated = Answer.objects.filter(question__attempt__learner=attempt.learner_id, question__clip=clip).exists()
+    repeated = any(one.clip == clip.pk and one.second_looks is not None for one in related)
     Answer.objects.create(
         question=question, choice=choice, repeated=repeated, confidence=confidence, output=output, seconds=seconds
     )
     # The advanced level asks another question of its clips, and a moved rating would betray a withheld result.
     if not (repeated or attempt.is_set or attempt.kind == Attempt.Kind.ADVANCED):
         difficulty.rate(clip=clip, learner=attempt.learner, right=question.correct, options=len(attempt.options))
-    _finish_if_last(attempt)
+    _finish_if_last(question, related)
     return True
 
 
 @transaction.atomic
 def look_again(*, question: Question, aid: str, choice: str) -> None:
-    stored = _lock(question)
+    related = _lock(question)
+    stored = question.given
     if stored and aid in stored.second_looks:
         return _check_same(stored.second_looks[aid], choice)
     if not stored or question.next_aid != aid:
@@ -76,7 +98,7 @@ def look_again(*, question: Question, aid: str, choice: str) -> None:
     _check_in_time(question.attempt)
     stored.second_looks[aid] = choice
     stored.save(update_fields=["second_looks"])
-    return _finish_if_last(question.attempt)
+    return _finish_if_last(question, related)
 
 
 def count_play(*, question: Question, plays: int) -> int:

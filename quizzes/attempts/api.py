@@ -6,6 +6,7 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
@@ -21,11 +22,14 @@ from quizzes.attempts.serializers import (
     SecondLookSerializer,
     StartSerializer,
 )
-from quizzes.common.api import ErrorSerializer, FileView, audio_response, picture_response, responds
+from quizzes.common.api import ErrorSerializer, FileView, audio_response, picture_response, responds, shown, validated
 from quizzes.common.media import file_response
 from quizzes.people import accounts
 from quizzes.people.access import OpenToLearners, user_of
 from quizzes.sounds.api import audio_of
+
+WITH_FEEDBACK = Question.objects.select_related("attempt", "answer", "clip__recording", "prediction")
+WITH_FILES = Question.objects.select_related("attempt", "answer", "clip").defer("clip__waveform", "clip__events")
 
 
 def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attempt]) -> Attempt:
@@ -38,15 +42,19 @@ def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attem
     return attempt
 
 
-def _own_question(request: Request, pk: UUID) -> Question:
-    questions = Question.objects.select_related("attempt__learner", "answer", "clip__recording", "prediction")
-    return get_object_or_404(questions, pk=pk, attempt__learner=user_of(request))
+def _own_question(request: Request, pk: UUID, *, feedback: bool = True) -> Question:
+    question = get_object_or_404(WITH_FEEDBACK if feedback else WITH_FILES, pk=pk)
+    if question.attempt.learner_id != user_of(request).pk:
+        raise Http404
+    question.attempt.learner = user_of(request)
+    return question
 
 
 def _chosen(serializer: type[Serializer], request: Request, question: Question) -> dict[str, Any]:
-    form = serializer(data=request.data, context={"options": question.attempt.options})
-    form.is_valid(raise_exception=True)
-    return dict(form.validated_data)
+    chosen, options = validated(serializer, request.data), question.attempt.options
+    if chosen["choice"] not in options:
+        raise ValidationError({"choice": [f"Choose one of: {', '.join(options)}."]})
+    return chosen
 
 
 class Attempts(APIView):
@@ -56,19 +64,19 @@ class Attempts(APIView):
     def post(self, request: Request) -> Response:
         """Start a quiz. A visitor becomes a guest, and gets the session and CSRF cookies."""
         attempt = start_for(request._request, StartSerializer(data=request.data), starting.start_quiz)
-        return Response(AttemptSerializer(attempt).data, status=201)
+        return Response(shown(AttemptSerializer, attempt), status=201)
 
 
 class AttemptDetail(APIView):
     @responds(AttemptSerializer)
     def get(self, request: Request, pk: UUID) -> Response:
-        return Response(AttemptSerializer(get_object_or_404(Attempt, pk=pk, learner=user_of(request))).data)
+        return Response(shown(AttemptSerializer, get_object_or_404(Attempt, pk=pk, learner=user_of(request))))
 
 
 class QuestionAudio(FileView):
     @audio_response
     def get(self, request: Request, pk: UUID) -> HttpResponse:
-        question = _own_question(request, pk)
+        question = _own_question(request, pk, feedback=False)
         answering.check_audible(question)
         return audio_of(request, question.clip)
 
@@ -76,7 +84,7 @@ class QuestionAudio(FileView):
 class QuestionSpectrogram(FileView):
     @picture_response
     def get(self, request: Request, pk: UUID) -> HttpResponse:
-        question = _own_question(request, pk)
+        question = _own_question(request, pk, feedback=False)
         if not (question.revealed or (question.given and "picture" in question.attempt.aids)):
             raise Http404
         return file_response(request, question.clip.spectrogram, "image/webp")
@@ -86,7 +94,7 @@ class QuestionPlays(APIView):
     @responds(PlaysSerializer, request=PlaysSerializer)
     def put(self, request: Request, pk: UUID) -> Response:
         """Count a play once its sound has begun. Sending the same number again counts nothing more."""
-        question, form = _own_question(request, pk), PlaysSerializer(data=request.data)
+        question, form = _own_question(request, pk, feedback=False), PlaysSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         return Response({"plays": answering.count_play(question=question, plays=form.validated_data["plays"])})
 
@@ -97,7 +105,7 @@ class QuestionAnswer(APIView):
         """A stored answer, with its feedback."""
         if not (question := _own_question(request, pk)).given:
             raise Http404
-        return Response(AnswerSerializer(question).data)
+        return Response(shown(AnswerSerializer, question))
 
     @extend_schema(
         request=ChoiceSerializer, responses={201: AnswerSerializer, 200: AnswerSerializer, "4XX": ErrorSerializer}
@@ -106,7 +114,7 @@ class QuestionAnswer(APIView):
         """Store an answer. The same choice again gets 200 and the same reply; another choice gets 409."""
         question = _own_question(request, pk)
         created = answering.answer(question=question, **_chosen(ChoiceSerializer, request, question))
-        return Response(AnswerSerializer(question).data, status=201 if created else 200)
+        return Response(shown(AnswerSerializer, question), status=201 if created else 200)
 
 
 class QuestionSecondLook(APIView):
@@ -115,4 +123,4 @@ class QuestionSecondLook(APIView):
         """In a study, keep or change an answer after an aid. The unaided answer stays as it was."""
         question = _own_question(request, pk)
         answering.look_again(question=question, **_chosen(SecondLookSerializer, request, question))
-        return Response(AnswerSerializer(question).data)
+        return Response(shown(AnswerSerializer, question))

@@ -1,3 +1,4 @@
+from copy import copy
 from typing import Any
 
 from django.urls import reverse
@@ -8,6 +9,7 @@ from classifier.findings import display
 from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
+from quizzes.common.api import shown
 from quizzes.people.models import Level
 from quizzes.sounds import library
 from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PictureSerializer, PredictionSerializer
@@ -28,11 +30,6 @@ class ChoiceSerializer(serializers.Serializer):
     confidence = serializers.ChoiceField(Answer.Confidence.choices, default="", allow_blank=True)
     output = serializers.ChoiceField(Answer.Output.choices, default=Answer.Output.HEADPHONES)
     seconds = serializers.FloatField(min_value=0, default=None, allow_null=True, help_text="From first play to answer.")
-
-    def validate_choice(self, choice: str) -> str:
-        if choice not in self.context["options"]:
-            raise serializers.ValidationError(f"Choose one of: {', '.join(self.context['options'])}.")
-        return choice
 
 
 class SecondLookSerializer(ChoiceSerializer):
@@ -65,19 +62,17 @@ class FeedbackSerializer(serializers.Serializer):
 
     @extend_schema_field(ClipSerializer)
     def get_clip(self, question: Question) -> dict[str, Any]:
-        frozen = PredictionSerializer(question.prediction).data
-        return {**ClipSerializer(question.clip).data, **_files(question), "prediction": frozen}
+        clip = copy(question.clip)
+        clip.prediction = question.prediction  # the one of its time
+        return shown(ClipSerializer, clip) | _files(question)
 
     @extend_schema_field(ClipSerializer(allow_null=True))
     def get_contrast(self, question: Question) -> Any:
         if question.correct:
             return None
         # Never a clip of this attempt, which may be still to come.
-        others = library.open_clips().filter(library.labelled(question.answer.choice))
-        example = library.clearest(
-            others.exclude(questions__attempt=question.attempt), first_from=question.attempt.dataset
-        ).first()
-        return ClipSerializer(example).data if example else None
+        example = library.example_of(question.answer.choice, question.attempt.dataset, besides=question.attempt.clips)
+        return shown(ClipSerializer, example) if example else None
 
 
 class OpinionSerializer(PredictionSerializer):
@@ -95,11 +90,11 @@ class AidSerializer(serializers.Serializer):
     @extend_schema_field(PictureSerializer(allow_null=True))
     def get_picture(self, question: Question) -> dict[str, Any] | None:
         shown = "picture" in question.attempt.aids
-        return {**PictureSerializer(question.clip).data, **_files(question)} if shown else None
+        return {**shown(PictureSerializer, question.clip), **_files(question)} if shown else None
 
     @extend_schema_field(OpinionSerializer(allow_null=True))
     def get_opinion(self, question: Question) -> Any:
-        return OpinionSerializer(question.prediction).data if question.next_aid == "ai" else None
+        return shown(OpinionSerializer, question.prediction) if question.next_aid == "ai" else None
 
 
 class AnswerSerializer(serializers.Serializer):
@@ -111,11 +106,11 @@ class AnswerSerializer(serializers.Serializer):
 
     @extend_schema_field(AidSerializer(allow_null=True))
     def get_look(self, question: Question) -> Any:
-        return AidSerializer(question).data if question.next_aid else None
+        return shown(AidSerializer, question) if question.next_aid else None
 
     @extend_schema_field(FeedbackSerializer(allow_null=True))
     def get_feedback(self, question: Question) -> Any:
-        return FeedbackSerializer(question).data if question.revealed else None
+        return shown(FeedbackSerializer, question) if question.revealed else None
 
 
 class QuestionSerializer(serializers.ModelSerializer):
@@ -190,7 +185,7 @@ class AttemptSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(QuestionSerializer(many=True))
     def get_questions(self, attempt: Attempt) -> Any:
-        return QuestionSerializer(attempt.questions.select_related("answer"), many=True).data
+        return [shown(QuestionSerializer, one) for one in attempt.questions.select_related("answer")]
 
     @extend_schema_field(ResultSerializer(allow_null=True))
     def get_result(self, attempt: Attempt) -> Any:

@@ -1,5 +1,6 @@
 """What every API view shares: one error shape, and responses that are files."""
 
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -49,6 +50,20 @@ def handle_error(error: Exception, context: dict[str, Any]) -> Response | None:
 @csrf_exempt
 def not_found(request: HttpRequest) -> JsonResponse:
     return JsonResponse(_error("not_found", NOT_FOUND), status=404)
+
+
+@cache
+def _ready(serializer: type[serializers.Serializer]) -> serializers.Serializer:
+    """Building a serializer's fields takes longer than using them, so those with no context are built once."""
+    return serializer()
+
+
+def shown(serializer: type[serializers.Serializer], instance: Any) -> dict[str, Any]:
+    return _ready(serializer).to_representation(instance)
+
+
+def validated(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    return _ready(serializer).run_validation({} if data is None else data)
 
 
 def responds(serializer: Any, status: int = 200, **more: Any) -> Any:

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import OperationalError
 from tqdm import tqdm
 
 from classifier.datasets.base import Skipped
 from classifier.errors import InputError
 from classifier.progress import Progress
+from quizzes.common import migrating, outages
 
 MAX_WARNINGS = 20
 
@@ -37,10 +38,15 @@ class Command(BaseCommand):
         except OperationalError as error:
             raise CommandError(f"The database cannot be used: {error}") from error
         except OSError as error:
+            if error.errno in outages.NO_SPACE:
+                raise CommandError(
+                    f"The disk is full ({error.strerror}). Free some space, and run this again."
+                ) from error
             raise CommandError(f"{error.filename}: {error.strerror}." if error.filename else error) from error
 
     def migrate(self) -> None:
-        call_command("migrate", verbosity=0, interactive=False)
+        if copy := migrating.migrate():
+            self.stderr.write(f"The database was migrated. It is saved as it was in {copy}.", style_func=str)
 
     def say(self, text: str) -> None:
         self.stdout.write(text)

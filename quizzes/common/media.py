@@ -6,6 +6,8 @@ from django.db.models.fields.files import FieldFile
 from django.http import Http404, HttpResponse
 from rest_framework.request import Request
 
+from quizzes.common.storage import content_of
+
 RANGE = re.compile(r"bytes=(\d{0,30})-(\d{0,30})", re.IGNORECASE)
 
 
@@ -28,16 +30,15 @@ def byte_range(header: str, size: int) -> range | None:
 def file_response(request: Request, stored: FieldFile, content_type: str) -> HttpResponse:
     """No name, date or ETag is sent: each could tell one clip from another."""
     try:
-        size = stored.size
+        content = content_of(stored)
     except (FileNotFoundError, ValueError):
         raise Http404 from None
+    size = len(content)
     wanted = byte_range(request.headers.get("Range", ""), size)
     headers = {"Accept-Ranges": "bytes", "Cache-Control": "private, max-age=3600", "Vary": "Cookie"}
     if wanted is not None and not wanted:
         return HttpResponse(status=416, headers=headers | {"Content-Range": f"bytes */{size}"})
     if wanted:
         headers["Content-Range"] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
-    with stored.open("rb") as file:
-        file.seek(wanted[0] if wanted else 0)
-        body = file.read(len(wanted) if wanted else size)
-    return HttpResponse(body, content_type=content_type, status=206 if wanted else 200, headers=headers)
+        content = content[wanted.start : wanted.stop]
+    return HttpResponse(content, content_type=content_type, status=206 if wanted else 200, headers=headers)

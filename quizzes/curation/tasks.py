@@ -1,10 +1,9 @@
-from pathlib import Path
-
 from celery import shared_task
 
 from classifier.datasets.unpacking import Limits
 from classifier.findings import Origin
 from classifier.progress import Progress
+from quizzes.common.storage import local_copy
 from quizzes.curation import batches
 from quizzes.curation.models import Batch
 from quizzes.jobs import queue
@@ -23,7 +22,8 @@ def _import(job: Job, progress: Progress) -> str:
         batches.LIMITS.files + batches.MAX_SENT_FILES, batches.LIMITS.unpacked_bytes + batches.MAX_SENT_BYTES
     )
     own = importing.Own(Origin(batch.origin), batch.owner, batch.device, batch.reserved)
-    outcome = importing.import_sounds(Path(batch.archive.path), progress, own=own, limits=limits, called="the upload")
+    with local_copy(batch.archive) as path:
+        outcome = importing.import_sounds(path, progress, own=own, limits=limits, called="the upload")
     problems = preparing.prepare_library(progress)
     visible = Clip.objects.curated_by(batch.owner) if batch.owner else Clip.objects.none()
     clips = dict(visible.values_list("recording__digest", "pk"))
@@ -31,7 +31,10 @@ def _import(job: Job, progress: Progress) -> str:
         {"file": one.name, "outcome": one.outcome, "message": one.message, "clip": clips.get(one.digest)}
         for one in outcome.files
     ]
-    batch.archive.delete()
+    # The results first: a stop between the two then costs only a stray file.
+    sent, batch.archive = batch.archive, ""
+    batch.save()
+    sent.storage.delete(str(sent.name))
     return " ".join([outcome.summary(), *problems[:1]])
 
 

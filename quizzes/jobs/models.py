@@ -25,6 +25,9 @@ class Job(models.Model):
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
     message = models.TextField(blank=True)
+    worker = models.CharField(max_length=32, blank=True)
+    seen_at = models.DateTimeField(null=True, help_text="When it was last sent, or its worker last heard from.")
+    tries = models.PositiveSmallIntegerField(default=0)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

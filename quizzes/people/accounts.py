@@ -111,6 +111,13 @@ def setup_token() -> str | None:
     return None if User.objects.filter(is_educator=True).exists() else signing.dumps("setup", salt=SETUP_SALT)
 
 
+def first_invitation(address: str) -> str:
+    """What to tell whoever starts a site that has no educator yet."""
+    if not (token := setup_token()):
+        return ""
+    return f"Create the first educator with this one-time link:\n{address}{reverse('first-educator', args=[token])}"
+
+
 def setup_is_open(token: str) -> bool:
     try:
         signing.loads(token, salt=SETUP_SALT, max_age=SETUP_LIFETIME)

@@ -14,6 +14,7 @@ from quizzes.attempts.models import Attempt
 from quizzes.cohorts.models import Cohort
 from quizzes.people.models import User
 from quizzes.reports.gathering import Gathered, gather
+from quizzes.reports.rivals import side_by_side
 from quizzes.stats import study
 
 
@@ -27,6 +28,7 @@ class Report:
     assessments: list[Assessment]
     regraded: int
     """Clips whose label was changed, or that were dropped, after publishing."""
+    models: list[study.Figures]
 
 
 class ReportForm(forms.Form):
@@ -74,4 +76,5 @@ class ReportForm(forms.Form):
         figures = study.analyse(gathered.data, difference) if gathered.data else None
         sat = Assessment.objects.filter(sittings__attempt__in=attempts).distinct()
         regraded = Item.objects.filter(assessment__in=sat, regrades__isnull=False).distinct().count()
-        return Report(title, simulated, gathered, figures, list(sat), regraded)
+        models = side_by_side(assessment, gathered) if assessment else []
+        return Report(title, simulated, gathered, figures, list(sat), regraded, models)

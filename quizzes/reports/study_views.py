@@ -129,6 +129,7 @@ class Study(APIView):
         about = {
             "origin": report.gathered.origin,
             "models": report.gathered.models,
+            "models_side_by_side": report.models,
             "simulated_learners": report.simulated,
         }
         return Response(report.figures | about | {"left_out": report.gathered.left_out})

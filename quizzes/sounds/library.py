@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from django.conf import settings
+from django.core.cache import cache
 from django.db.models import Case, Count, F, Q, QuerySet, When
 
 from classifier.datasets import DATASETS, SIMULATOR
@@ -19,6 +20,7 @@ from quizzes.sounds.models import Clip, Recording
 FILL = "sounds.fill"
 PREPARE = "sounds.prepare"
 MIN_CLIPS_PER_CLASS = 5
+EXAMPLES_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Collection:
 def open_clips() -> QuerySet[Clip]:
     """All that lessons, practice and quizzes may ever show."""
     return Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False).exclude(label="")
+
+
+_EXAMPLES = open_clips().select_related("recording", "prediction")
 
 
 def quiz_clips() -> QuerySet[Clip]:
@@ -80,6 +85,18 @@ def clearest(clips: QuerySet[Clip], *, first_from: str = "") -> QuerySet[Clip]:
     order = sorted(DATASETS.values(), key=lambda one: (one.key != first_from, list(Origin).index(one.origin)))
     place = Case(*(When(recording__dataset=one.key, then=number) for number, one in enumerate(order)))
     return clips.select_related("recording", "prediction").order_by(place, F("prior") + F("shift"), "pk")
+
+
+def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
+    """The clearest open clip. Every miss asks for one, so the ranking is kept; the clip itself is always checked."""
+    key = f"examples/{dataset}/{label}"
+    wanted = next((pk for pk in cache.get(key, ()) if pk not in besides), None)
+    for clip in _EXAMPLES.filter(pk=wanted) if wanted else ():
+        if label in (clip.label, clip.detail):
+            return clip
+    ranked = list(clearest(open_clips().filter(labelled(label)), first_from=dataset).values_list("pk", flat=True)[:100])
+    cache.set(key, ranked, EXAMPLES_SECONDS)
+    return _EXAMPLES.filter(pk=next((pk for pk in ranked if pk not in besides), None)).first()
 
 
 def labelled(label: str) -> Q:

@@ -10,7 +10,8 @@ from django.db import IntegrityError, transaction
 from classifier import pictures
 from classifier.audio import Sound
 from classifier.clipping import best_start, events_within
-from classifier.decoding import load
+from classifier.datasets import own
+from classifier.decoding import decode
 from classifier.errors import AudioError
 from classifier.findings import Event, Finding, detail_of, family_of
 from classifier.limits import CLIP_SECONDS
@@ -63,13 +64,33 @@ def prepare_library(progress: Progress) -> list[str]:
     for pk in tracked(due, "Preparing clips", progress):
         recording = Recording.objects.select_related("clip").get(pk=pk)
         try:
-            sound = load(Path(recording.audio.path))
+            sound = sound_of(recording)
         except AudioError as error:
-            problems.append(f"The stored copy of {recording} cannot be read. {error}")
+            problems.append(str(error))
             continue
         _predict(getattr(recording, "clip", None) or _cut(recording, sound), sound, model)
     difficulty.set_priors()
     return problems
+
+
+def sound_of(recording: Recording) -> Sound:
+    try:
+        with recording.audio.open("rb") as file:
+            return decode(file.read())
+    except (AudioError, FileNotFoundError) as error:
+        cause = error if isinstance(error, AudioError) else "The file is missing."
+        raise AudioError(f"The stored copy of {recording} cannot be read. {cause}") from error
+
+
+def verdict_on(clip: Clip, sound: Sound, model: Listener) -> Verdict:
+    recording = clip.recording
+    return model.predict(sound.cut(clip.start, CLIP_SECONDS), dataset=recording.dataset, patient=recording.patient)
+
+
+def may_have_heard(model: Listener, recording: Recording) -> bool:
+    """A site's own patients are stored under pseudonyms, which no model can match with those it trained on."""
+    ours = recording.source in own.DATASETS.values()
+    return model.may_have_heard(recording.dataset, "" if ours else recording.patient)
 
 
 def _cut(recording: Recording, sound: Sound) -> Clip:
@@ -92,9 +113,7 @@ def _cut(recording: Recording, sound: Sound) -> Clip:
 
 
 def _predict(clip: Clip, sound: Sound, model: Listener) -> None:
-    dataset, patient = clip.recording.dataset, clip.recording.patient
-    verdict = model.predict(sound.cut(clip.start, CLIP_SECONDS), dataset=dataset, patient=patient)
-    fields = prediction_fields(verdict, heard_in_training=model.may_have_heard(dataset, patient))
+    fields = prediction_fields(verdict_on(clip, sound, model), heard_in_training=may_have_heard(model, clip.recording))
     clip.prediction, _ = Prediction.objects.get_or_create(
         clip=clip, model_version=model.manifest.version, defaults=fields
     )

@@ -1,8 +1,17 @@
+from typing import Any
+
 from django.urls import reverse
 from rest_framework import serializers
 
 from classifier.findings import Finding, Origin
 from quizzes.sounds.models import Playable, Prediction
+
+
+class Stored(serializers.ListField):
+    """Numbers that are stored as they are shown, and so need no converting one by one."""
+
+    def to_representation(self, data: Any) -> Any:
+        return data
 
 
 class EventSerializer(serializers.Serializer):
@@ -20,9 +29,9 @@ class ProbabilitiesSerializer(serializers.Serializer):
 
 class TimelineSerializer(serializers.Serializer):
     step = serializers.FloatField(help_text="Seconds that each probability covers.")
-    crackles = serializers.ListField(child=serializers.FloatField())
-    wheezes = serializers.ListField(child=serializers.FloatField())
-    rhonchi = serializers.ListField(child=serializers.FloatField())
+    crackles = Stored(child=serializers.FloatField())
+    wheezes = Stored(child=serializers.FloatField())
+    rhonchi = Stored(child=serializers.FloatField())
 
 
 class PredictionSerializer(serializers.ModelSerializer):
@@ -70,7 +79,7 @@ class PictureSerializer(serializers.Serializer):
     spectrogram = serializers.SerializerMethodField()
     seconds = serializers.FloatField()
     top_hz = serializers.IntegerField(help_text="The spectrogram runs linearly from 0 Hz to this.")
-    waveform = serializers.ListField(child=serializers.IntegerField(), help_text="Peaks, from 0 to 100.")
+    waveform = Stored(child=serializers.IntegerField(), help_text="Peaks, from 0 to 100.")
 
     def get_audio(self, sound: Playable) -> str:
         return reverse(f"api:{self.route}-audio", args=[sound.pk])

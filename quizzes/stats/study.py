@@ -20,6 +20,10 @@ def _mean(values: Array) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
+def _members(data: Responses) -> dict[str, Array]:
+    return {name: data.group == number for number, name in enumerate(data.groups)}
+
+
 def _scores(data: Responses, right: Array, rows: Array) -> Array:
     return means(right[rows], data.learner[rows])[1]
 
@@ -129,6 +133,17 @@ def _roc(data: Responses, first: Array) -> Figures | None:
     return {"fpr": curve[0].tolist(), "tpr": curve[1].tolist(), "auc": curve[2]} if curve else None
 
 
+def against_model(data: Responses) -> Figures:
+    """The overall figures of whichever model `data.ai` holds, and each group's lead over it."""
+    members, everyone = _members(data), np.ones(len(data.truth), bool)
+    heard, roc = _listener(data, "ai", data.ai, everyone), _roc(data, np.unique(data.clip, return_index=True)[1])
+    return {
+        **{name: heard[name] for name in ("accuracy", "sensitivity", "specificity")},
+        "auc": roc["auc"] if roc else None,
+        "versus": _versus_ai(data, members, OVERALL, everyone),
+    }
+
+
 def _sample_size(groups: list[Figures], difference: float) -> Figures:
     freedom = sum(one["n"] - 1 for one in groups)
     pooled = (sum((one["n"] - 1) * (one["sd"] or 0) ** 2 for one in groups) / freedom) ** 0.5 if freedom else None
@@ -142,7 +157,7 @@ def _sample_size(groups: list[Figures], difference: float) -> Figures:
 
 def analyse(data: Responses, difference: float = DEFAULT_DIFFERENCE) -> Figures:
     """`difference` is the one between two groups that the sample size is worked out for."""
-    members = {name: data.group == number for number, name in enumerate(data.groups)}
+    members = _members(data)
     everyone, right, with_ai = np.ones(len(data.truth), bool), data.right, data.ai != NONE
     _, first = np.unique(data.clip, return_index=True)
     scopes, comparisons, versus = list[Figures](), list[Figures](), list[Figures]()

@@ -18,6 +18,7 @@ export async function api(path, method = "GET", body = undefined) {
   } catch {
     throw failure("offline", "The server cannot be reached. Check your connection.");
   }
+  if (response.status === 503) throw Object.assign(failure("offline", content.message), { outage: true });
   if (!response.ok) throw failure(content.code, content.message);
   return content;
 }

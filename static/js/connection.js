@@ -17,7 +17,7 @@ export async function persistently(call) {
       say(notice, "");
       return result;
     } catch (error) {
-      say(notice, error.code === "offline" ? OFFLINE : "");
+      say(notice, error.outage ? `${error.message} This page keeps trying.` : error.code === "offline" ? OFFLINE : "");
       if (error.code !== "offline") throw error;
       await pause(RETRY_SECONDS);
     }

@@ -25,7 +25,7 @@ UNOWNED = """
     first-educator password-set join personal-link
     api:levels api:collections api:attempts api:rounds api:uploads api:assessments api:schema api:docs api:not-found
 """
-ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate api:groups"
+ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
 BODY = {
     "choice": "normal",
     "aid": "ai",
@@ -37,7 +37,7 @@ BODY = {
     "retire": "",
     "close": "",
 }
-SECRETS = ("Secret cohort", "Secret test", "Ada", "secret.wav")
+SECRETS = ("Secret cohort", "Secret test", "Secret model", "Ada", "secret.wav")
 
 
 def route_names(resolver, prefix=""):
@@ -81,12 +81,13 @@ def world(db, colleague, educator, outsider):
         routes("cohort cohort-settings cohort-screen roster personal-links compose", cohort.pk)
         | routes("seat", cohort.pk, ada.seats.get().pk)
         | routes("assessment assessment-act assessment-rules assessment-pick", made.pk)
-        | routes("assessment-standings assessment-clips extra-time", made.pk)
+        | routes("assessment-standings assessment-clips assessment-models extra-time", made.pk)
         | routes("assessment-item", made.pk, item.pk)
         | routes("assessment-export", made.pk, "grades", "csv")
         | routes("report api:study", query=f"?assessment={made.pk}")
         | routes("report-export", "csv", query=f"?cohort={cohort.pk}")
         | routes("curate-clip settle-clip api:clip api:clip-audio api:clip-spectrogram", clip.pk)
+        | routes("remove-opponent", colleague.opponents.create(name="Secret model", patients=5, file="gone").pk)
         | routes("batch", batch.pk)
         | routes("api:job", job.pk)
     )

@@ -1,19 +1,20 @@
 import errno
 import ipaddress
-import itertools
+import select
 import signal
 import socket
+import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError, connection
-from django.urls import reverse
 from waitress.server import create_server
 
-from auscult.worker import Worker
+from auscult.worker import Child
 from auscult.wsgi import application
 from classifier.limits import MAX_BYTES
 from quizzes.common.commands import Command as BaseCommand
@@ -24,6 +25,17 @@ from quizzes.people import accounts
 from quizzes.sounds import library
 
 TICK_SECONDS = 3
+OPEN_FILES = 4_096
+WAITRESS = {
+    "threads": 4,
+    # Above the product's own limits, so that people get its message and not the server's.
+    "max_request_body_size": 10 * MAX_BYTES,
+    # Every browser in a lecture hall holds connections open. Idle ones close soon, and `select` takes too few.
+    "connection_limit": 2_000 if hasattr(select, "poll") else 500,
+    "channel_timeout": 30,
+    "cleanup_interval": 5,
+    "asyncore_use_poll": True,
+}
 
 
 class Command(BaseCommand):
@@ -34,34 +46,33 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=whole_number(0, 65535), default=8000)
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
-        # First, so that a busy port fails at once and before a running site's jobs are touched.
+        # First, so that a busy port fails at once.
         listener = _listen(host, port)
         address = _announce(host, listener)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        _allow_many_connections()
         self.migrate()
-        queue.resume()
         job = library.catch_up()
-        worker = Worker()
+        worker = Child()
         try:
             if job and job.task == library.FILL:
                 self._await(job, worker)
             elif job:
                 self.say("The library is being brought up to date in the background.")
-            # The limit sits above the product's own, so that people get its message and not the server's.
-            server = create_server(application, sockets=[listener], threads=8, max_request_body_size=10 * MAX_BYTES)
+            server = create_server(application, sockets=[listener], **WAITRESS)
             threading.Thread(target=server.run, daemon=True).start()
             self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)")
-            if token := accounts.setup_token():
-                link = address + reverse("first-educator", args=[token])
-                self.say(f"Create the first educator with this one-time link:\n{link}")
+            if invitation := accounts.first_invitation(address):
+                self.say(invitation)
             self._supervise(worker)
         except KeyboardInterrupt:
             self.say("\nStopped.")
         finally:
             worker.stop()
+            _release(worker, crashed=False)
 
-    def _await(self, job: Job, worker: Worker) -> None:
+    def _await(self, job: Job, worker: Child) -> None:
         self.say("Filling the library.")
         with self.progress() as progress:
             while job.active:
@@ -78,23 +89,29 @@ class Command(BaseCommand):
             raise CommandError(job.message)
         self.say(job.message)
 
-    def _supervise(self, worker: Worker) -> None:
-        for tick in itertools.count():
+    def _supervise(self, worker: Child) -> None:
+        while True:
             time.sleep(TICK_SECONDS)
-            if tick % (3600 // TICK_SECONDS) == 0:
-                self._tidy()
             if not worker.alive:
                 self.stderr.write("The worker stopped, and is being started again.")
-                queue.fail_running("The worker stopped during this job, perhaps for lack of memory.")
+                _release(worker, crashed=True)
                 worker.start()
 
-    def _tidy(self) -> None:
-        try:
-            accounts.remove_abandoned_guests()
-        except DatabaseError as error:  # no reason to stop the site
-            self.stderr.write(f"Abandoned guests could not be removed this time: {error}")
-        finally:
-            connection.close()
+
+def _release(worker: Child, *, crashed: bool) -> None:
+    with suppress(DatabaseError):  # then its jobs wait out their lease
+        queue.release(worker.name, crashed=crashed)
+    connection.close()
+
+
+def _allow_many_connections() -> None:
+    """Linux starts a process with 1,024 open files, and macOS with 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < OPEN_FILES:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(OPEN_FILES, hard) if hard > 0 else OPEN_FILES, hard))
 
 
 def _listen(host: str, port: int) -> socket.socket:
