@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import uuid
 from collections.abc import Sequence
 
 from django.db import connection, transaction
@@ -40,12 +39,12 @@ def _chunk(learners: int, clips: Sequence[Clip], length: int, sat: Assessment | 
     common = {"kind": kind, "dataset": clips[0].recording.dataset, "options": LABELS, "finished_at": timezone.now()}
     attempts = Attempt.objects.bulk_create(Attempt(learner=one, level=one.level, **common) for one in users)
     questions = Question.objects.bulk_create(
-        Question(uuid.uuid4(), attempt.pk, number, clip.pk, clip.label, clip.prediction_id)
+        Question(attempt=attempt, number=number, clip=clip, label=clip.label, prediction_id=clip.prediction_id or 0)
         for attempt in attempts
         for number, clip in enumerate(rng.sample(clips, length), 1)
     )
     Answer.objects.bulk_create(
-        Answer(one.pk, one.label if rng.random() < 0.5 else rng.choice(LABELS)) for one in questions
+        Answer(question=one, choice=one.label if rng.random() < 0.5 else rng.choice(LABELS)) for one in questions
     )
     if sat:
         Sitting.objects.bulk_create(Sitting(assessment=sat, attempt=attempt) for attempt in attempts)

@@ -25,7 +25,7 @@ class Visitor(requests.Session):
     def submit(self, path, fields, **options):
         self.get(path)
         response = self.post(path, fields, **options)
-        assert response.history, response.text
+        assert response.history, re.findall("error.*", response.text)
         return response
 
 

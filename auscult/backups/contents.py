@@ -47,7 +47,7 @@ def tables(migrations: list[Migration]) -> list[Table]:
     loader = MigrationLoader(None)
     if not set(migrations) <= set(loader.graph.nodes):
         raise DataError("The database is from a newer Auscult. Upgrade first.")
-    state = loader.project_state(migrations) if migrations else None  # type: ignore[arg-type]
+    state = loader.project_state(migrations) if migrations else None
     found: Iterable[Table] = state.apps.get_models(include_auto_created=True) if state else ()
     return [table for table in found if table._meta.app_label not in REBUILT]
 

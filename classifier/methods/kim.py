@@ -85,7 +85,7 @@ class Kim(Method):
         abnormal = np.flatnonzero(lesson.labels)
         state = nested("first", self.fit_stage(lesson._replace(labels=lesson.labels.clip(max=1))))
         if lesson.labels.max() > 1:
-            among = [lesson.features[row] for row in abnormal]
+            among = [lesson.features[row] for row in abnormal.tolist()]
             second = Lesson(among, lesson.labels[abnormal] - 1, lesson.groups[abnormal], lesson.seed)
             state |= nested("second", self.fit_stage(second))
         return state

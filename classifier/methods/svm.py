@@ -18,7 +18,7 @@ def search(rows: Array, labels: Array, groups: Array, costs: list[float], gammas
     count = min(SEARCH_FOLDS, len(set(groups)))
     splits = GroupKFold(count).split(rows, groups=groups) if count > 1 else ()
     usable = [(fit, test) for fit, test in splits if len(set(labels[fit])) > 1]
-    distances, right = euclidean_distances(rows, squared=True).astype(np.float64), {}
+    distances, right = euclidean_distances(rows, squared=True).astype(np.float64), dict[tuple[float, float], int]()
     for gamma in gammas:
         kernel = np.exp(-gamma * distances)
         for fit, test in usable:

@@ -89,8 +89,8 @@ class AidSerializer(serializers.Serializer):
 
     @extend_schema_field(PictureSerializer(allow_null=True))
     def get_picture(self, question: Question) -> dict[str, Any] | None:
-        shown = "picture" in question.attempt.aids
-        return {**shown(PictureSerializer, question.clip), **_files(question)} if shown else None
+        due = "picture" in question.attempt.aids
+        return {**shown(PictureSerializer, question.clip), **_files(question)} if due else None
 
     @extend_schema_field(OpinionSerializer(allow_null=True))
     def get_opinion(self, question: Question) -> Any:

@@ -96,7 +96,7 @@ def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
             return clip
     ranked = list(clearest(open_clips().filter(labelled(label)), first_from=dataset).values_list("pk", flat=True)[:100])
     cache.set(key, ranked, EXAMPLES_SECONDS)
-    return _EXAMPLES.filter(pk=next((pk for pk in ranked if pk not in besides), None)).first()
+    return _EXAMPLES.filter(pk__in=[pk for pk in ranked if pk not in besides][:1]).first()
 
 
 def labelled(label: str) -> Q:

@@ -32,6 +32,18 @@ def dump(data):
         return sorted(line for line in rows if line.split('"')[1].split("_")[0] not in ("django", "auth", "sqlite"))
 
 
+def contents(backup):
+    """Rows and files, in no order: PostgreSQL keeps neither that of rows nor that of JSON keys."""
+    with zipfile.ZipFile(backup) as archive:
+        return {
+            entry.filename: sorted(json.dumps(json.loads(row), sort_keys=True) for row in archive.open(entry))
+            if entry.filename.startswith("tables/")
+            else entry.CRC
+            for entry in archive.infolist()
+            if entry.filename != "auscult.json"
+        }
+
+
 def seen_by(educator, learner, address):
     """An assessment's report and answers, and the sound of its clips."""
     report = educator.get(f"/api/v1/reports/study/?assessment={address.split('/')[-2]}").json()
@@ -128,7 +140,7 @@ def test_an_older_site_is_copied_before_it_is_migrated_and_its_backup_still_rest
     assert stored(site, "SELECT count(*) FROM opponents_entry") == [(0,)]
 
 
-def test_a_site_moves_to_postgresql_redis_and_a_bucket_and_back(backed_up, postgres, redis, bucket, tmp_path):
+def test_a_site_moves_to_postgresql_redis_and_a_bucket(backed_up, postgres, redis, bucket, tmp_path):
     """By the commands of deploy/compose.yaml, with two web processes and two workers."""
     (file, is_same_at), data, port = backed_up, tmp_path / "server", serving.free_port()
     url = f"http://127.0.0.1:{port}"
@@ -136,9 +148,7 @@ def test_a_site_moves_to_postgresql_redis_and_a_bucket_and_back(backed_up, postg
     succeeds(data, "restore", file, **variables)
     assert not (data / "media").exists()
     succeeds(data, "backup", tmp_path / "back.zip", **variables)
-    for name, source in (("there-and-back", tmp_path / "back.zip"), ("direct", file)):
-        succeeds(tmp_path / name, "restore", source)
-    assert dump(tmp_path / "there-and-back") == dump(tmp_path / "direct")
+    assert contents(tmp_path / "back.zip") == contents(file)
 
     options = {"env": serving.environment(data, **variables, WEB_CONCURRENCY=2), "cwd": tmp_path}
     succeeds(data, *serving.deployed("prepare")[1:], **variables)

@@ -37,7 +37,7 @@ def test_simulate_repeats_with_a_seed(tmp_path):
         (["simulate", "normal", "absent/x.wav"], "No such file"),
         (["classify", "x.wav", "--model", "absent"], "no model file"),
         (["train", "--data", "absent", "--out", "m"], "does not exist"),
-        (["evaluate", "--data", "."], "No data set"),
+        (["evaluate", "--data", "."], "No recording was found"),
     ],
 )
 def test_bad_input_names_its_cause(arguments, cause, tmp_path, monkeypatch):

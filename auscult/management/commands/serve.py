@@ -62,9 +62,7 @@ class Command(BaseCommand):
                 self.say("The library is being brought up to date in the background.")
             server = create_server(application, sockets=[listener], **WAITRESS)
             threading.Thread(target=server.run, daemon=True).start()
-            self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)")
-            if invitation := accounts.first_invitation(address):
-                self.say(invitation)
+            self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)\n{accounts.first_invitation(address)}")
             self._supervise(worker)
         except KeyboardInterrupt:
             self.say("\nStopped.")

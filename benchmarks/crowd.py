@@ -1,0 +1,81 @@
+"""Simulated learners, each a browser's worth of requests on loopback."""
+
+import asyncio
+import random
+import time
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import aiohttp
+
+LABELS = ("normal", "crackles", "wheezes", "rhonchi")
+THINK_SECONDS = (7, 13)
+
+
+@dataclass
+class Tally:
+    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    errors: Counter[str] = field(default_factory=Counter)
+    acknowledged: dict[str, str] = field(default_factory=dict)
+    started: list[float] = field(default_factory=list)
+    """When each learner had their first clip."""
+
+
+@dataclass
+class Learner:
+    session: aiohttp.ClientSession
+    tally: Tally
+    rng: random.Random
+
+    async def call(self, kind: str, method: str, path: str, **options: Any) -> aiohttp.ClientResponse:
+        token = next((cookie.value for cookie in self.session.cookie_jar if cookie.key == "csrftoken"), "")
+        started = time.perf_counter()
+        async with self.session.request(method, path, headers={"X-CSRFToken": token}, **options) as response:
+            await response.read()
+        self.tally.seconds[kind].append(time.perf_counter() - started)
+        response.raise_for_status()
+        return response
+
+    async def start(self, link: str, assessment: str, files: list[str]) -> dict[str, Any]:
+        """From the link to the first question, with the scripts and styles of an empty cache."""
+        await self.call("joining", "GET", link)
+        await self.call("joining", "POST", link, data={"name": f"Simulated {id(self)}", "level": "student"})
+        page = await self.call("joining", "POST", f"/assessments/{assessment}/start/")
+        for path in files:
+            await self.call("static", "GET", path)
+        return await (await self.call("joining", "GET", f"/api/v1/attempts/{page.url.parts[2]}/")).json()
+
+    async def sit(self, attempt: dict[str, Any], until: float) -> None:
+        """Answers are random, so three in four are misses, which also fetch a contrasting clip."""
+        for number, question in enumerate(attempt["questions"]):
+            await self.call("audio", "GET", question["audio"])
+            if not number:
+                self.tally.started.append(time.monotonic())
+            await asyncio.sleep(self.rng.uniform(*THINK_SECONDS))
+            if time.monotonic() > until:
+                return
+            choice, path = self.rng.choice(LABELS), f"/api/v1/questions/{question['id']}/answer/"
+            feedback = (await (await self.call("answer", "POST", path, json={"choice": choice})).json())["feedback"]
+            self.tally.acknowledged[question["id"]] = choice
+            for clip in (feedback["clip"], feedback["contrast"]) if feedback else ():
+                if clip:
+                    await self.call("picture", "GET", clip["spectrogram"])
+
+
+async def crowd(url: str, count: int, arriving: float, seconds: float, *way_in: Any) -> Tally:
+    """They arrive evenly over `arriving` seconds, and all go on for `seconds` after that."""
+    tally, until = Tally(), time.monotonic() + arriving + seconds
+
+    async def one(number: int) -> None:
+        await asyncio.sleep(arriving * number / count)
+        jar, timeout = aiohttp.CookieJar(unsafe=True), aiohttp.ClientTimeout(30)  # "unsafe" admits an IP address
+        async with aiohttp.ClientSession(url, cookie_jar=jar, timeout=timeout) as session:
+            learner = Learner(session, tally, random.Random(number))
+            try:
+                await learner.sit(await learner.start(*way_in), until)
+            except (aiohttp.ClientError, TimeoutError) as error:
+                tally.errors[f"{type(error).__name__} {getattr(error, 'status', '')}"] += 1
+
+    await asyncio.gather(*map(one, range(count)))
+    return tally
