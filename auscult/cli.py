@@ -1,5 +1,6 @@
 """The `auscult` command."""
 
+import io
 import os
 import sys
 
@@ -10,6 +11,8 @@ from django.core.management import execute_from_command_line
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auscult.settings")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to stop
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Read first, because Django would hide a bad setting behind "Unknown command".
         settings.INSTALLED_APPS  # noqa: B018

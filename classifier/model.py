@@ -27,6 +27,8 @@ MIN_FRAMES = 10
 SCORED_FRAMES = 16
 SILENT_BELOW = 1e-7
 UNUSABLE_ABOVE = 0.5
+# On the development folds, a second finding named above this was there more often than not.
+ALSO_ABOVE = 0.3
 
 
 class Fold(nn.Module):
@@ -91,7 +93,7 @@ class Model(Listener):
                 timeline[audible] = frames[:, : len(ABNORMAL)]
         return Verdict(
             probabilities=dict(zip(CLASSES, classes.tolist(), strict=True)),
-            present=frozenset(finding for finding, value in zip(ABNORMAL, presence, strict=True) if value > 0.5),
+            present=frozenset(finding for finding, value in zip(ABNORMAL, presence, strict=True) if value > ALSO_ABOVE),
             unusable=unusable,
             timeline=timeline.numpy(),
             frame_seconds=STRIDE * self.features.spec.hop / self.rate,

@@ -16,7 +16,7 @@ class Verdict:
     probabilities: dict[Finding, float]
     """Of the four classes; they sum to 1."""
     present: frozenset[Finding]
-    """Findings that are more likely there than not, each judged alone."""
+    """Findings that may stand beside the label, each judged alone."""
     unusable: str
     """Empty, or what is heard in place of breathing: a `Distractor` or "silence"."""
     timeline: Samples

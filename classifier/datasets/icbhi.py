@@ -1,5 +1,6 @@
 """ICBHI 2017: the outside test. It is for research only, so it enters no weights, and a library only on request."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -27,6 +28,8 @@ def parse_breaths(text: str) -> tuple[Event, ...]:
             start, end, crackle, wheeze = map(float, line.split())
         except ValueError:
             raise DataError(f"Line {number} of its annotation is not four numbers: {line[:40]!r}.") from None
+        if not (0 <= start <= end < math.inf and {crackle, wheeze} <= {0, 1}):
+            raise DataError(f"Line {number} of its annotation has impossible values: {line[:40]!r}.")
         findings = [Finding.CRACKLES] * bool(crackle) + [Finding.WHEEZES] * bool(wheeze)
         events += (Event(start, end, finding) for finding in findings or [Finding.NORMAL])
     if not events:

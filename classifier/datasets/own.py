@@ -77,7 +77,7 @@ def _from_manifest(path: Path, rows: Sequence[Row], dataset: str) -> Source | Sk
         return Skipped(path, f"Row {row.number} of the manifest has an unknown label: {row['label']!r}.")
     if other := next((one for one in rows if parse_findings(one["label"]) != findings), None):
         return Skipped(path, f"Rows {row.number} and {other.number} of the manifest give it different labels.")
-    if age.lower() in ("na", "n/a", "unknown", "-"):
+    if age.lower() in ("na", "nan", "n/a", "unknown", "-"):
         age = ""
     if age and not (re.fullmatch(r"\d{1,3}(\.\d+)?", age) and float(age) < 130):
         return Skipped(path, f"Row {row.number} of the manifest has an age that is not in years: {row['age']!r}.")

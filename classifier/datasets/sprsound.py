@@ -32,11 +32,11 @@ def parse_annotation(text: str) -> tuple[str, tuple[Event, ...]]:
         content = json.loads(text)
         # The publisher's README and its files spell this key differently.
         key = "recording_annotation" if "recording_annotation" in content else "record_annotation"
-        verdict = content[key].strip().lower()
+        verdict = str(content[key]).strip().lower()
         events = sorted(
             Event(float(event["start"]) / 1000, float(event["end"]) / 1000, finding)
             for event in content["event_annotation"]
-            for finding in EVENT_TYPES[event["type"].strip().lower()]
+            for finding in EVENT_TYPES[str(event["type"]).strip().lower()]
         )
     except json.JSONDecodeError as error:
         raise DataError(f"Its annotation is not valid JSON (line {error.lineno}).") from error

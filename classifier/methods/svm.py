@@ -52,13 +52,17 @@ def margins(state: State, rows: Array) -> Array:
 
 
 def probabilities(state: State, rows: Array) -> Array:
-    """Margins squashed and coupled by the rule of Price et al. They rank well, and are not calibrated."""
+    """Margins squashed and coupled pairwise, with the largest share given to the vote's winner. Not calibrated."""
     count = int(state["settings"][2])
     wins, inverse = expit(2 * margins(state, rows)).clip(1e-6, 1 - 1e-6), np.zeros((len(rows), count))
+    votes = np.zeros_like(inverse)
     for column, (first, second) in enumerate(combinations(range(count), 2)):
         inverse[:, first] += 1 / wins[:, column]
         inverse[:, second] += 1 / (1 - wins[:, column])
+        votes[np.arange(len(rows)), np.where(wins[:, column] > 0.5, first, second)] += 1
     shares = 1 / (inverse - (count - 2))
+    for row, winner in zip(shares, votes.argmax(axis=1), strict=True):
+        row[[winner, row.argmax()]] = row[[row.argmax(), winner]]
     return shares / shares.sum(axis=1, keepdims=True)
 
 

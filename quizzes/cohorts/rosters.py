@@ -92,7 +92,7 @@ def _entry(row: Row, fields: frozenset[str], level: str, *, canvas: bool) -> Ent
             f"A spreadsheet has rounded the ID to {row['id']}. Format that column as text and enter it again."
         )
     username = row["sis_login"] or row["username"]
-    if not (name := _name(row, fields) or email or username):
+    if not key(name := _name(row, fields) or email or username):
         raise DataError("It has no name, email or username.")
     if max(map(len, (name, email, row["id"], username))) > MAX_LENGTH:
         raise DataError(f"It has a value of over {MAX_LENGTH} characters.")

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser import steps
-from tests.factories import LABELS, wrong
+from tests.factories import LABELS, command, labelled_folder, wrong
 
 PARTICIPANTS = [("student", 3), ("student", 2), ("fellow", 1), ("fellow", 0)]
 
@@ -47,7 +47,21 @@ def test_a_study_from_consent_to_the_printed_report(site, visit, tmp_path):
     for level, misses in PARTICIPANTS:
         take_part(site, visit(site), link, level, misses, steps.check_page if misses == 3 else lambda page: None)
 
+    study, data = educator.url, labelled_folder(tmp_path, ("normal", "wheezes"), 5, seconds=3)
+    command("train", "--method", "mfcc-hmm", "--data", data, "--out", tmp_path / "hmm")
+    educator.goto("/library/models/")
+    steps.attach(educator, "Model file", "hmm.safetensors", (tmp_path / "hmm").read_bytes())
+    steps.press(educator, "Register")
+    expect(educator.locator(".list")).to_contain_text("Kotb et al.")
+    steps.check_page(educator)
+    educator.goto(study)
+    steps.press(educator, "Models", "link")
+    steps.press(educator, "Enter mfcc-hmm")
+    expect(educator.locator(".list")).to_contain_text("Answered 4 clips", timeout=120_000)
+    steps.check_page(educator)
+
     steps.press(educator, "Report", "link")
+    expect(educator.locator("#models")).to_contain_text("Each group against mfcc-hmm")
     expect(educator.locator(".lead")).to_contain_text("4 learners gave 16 answers on 4 clips")
     expect(educator.locator(".panels .chart .barlayer")).to_have_count(6)
     expect(educator.locator("main")).to_contain_text("accuracy went from 62% to 100%")

@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from classifier.datasets import kauh, registry
+from classifier.datasets import icbhi, kauh, registry
 from classifier.datasets.download import download
 from classifier.datasets.scanning import scan
 from classifier.decoding import load
@@ -43,6 +43,12 @@ def test_an_annotation_saved_by_an_editor_reads_the_same(tmp_path, encoding):
     before = read(tmp_path)
     annotation.write_text(json.dumps(json.loads(annotation.read_text()), indent=2), encoding, newline="\r\n")
     assert read(tmp_path) == before
+
+
+@pytest.mark.parametrize("row", ["nan 1 0 0", "1 inf 0 0", "2 1 0 0", "1 2 nan 0"])
+def test_an_impossible_breath_is_named(row):
+    with pytest.raises(DataError, match=r"Line 2 .* impossible"):
+        icbhi.parse_breaths(f"0 1 0 0\n{row}")
 
 
 def test_each_unusable_file_is_named_with_its_reason(tmp_path):

@@ -82,7 +82,7 @@ def test_the_stored_svm_agrees_with_scikit_learn(count):
     theirs = fitted.decision_function(new)
     ours = svm.margins(state := svm.fit(rows, labels, 10, 0.1), new)
     assert ours == pytest.approx(-theirs[:, None] if count == 2 else theirs, abs=1e-4)
-    assert (svm.probabilities(state, new).argmax(axis=1) == fitted.predict(new)).mean() >= 0.9  # but for near ties
+    assert (svm.probabilities(state, new).argmax(axis=1) == fitted.predict(new)).all()
 
 
 def test_the_principal_axes_agree_with_scikit_learn():

@@ -55,6 +55,7 @@ def test_canvas_gradebook():
         ("Cy,cy@,1", "not an email"),
         ("Cy,,1.23E+11", "rounded"),
         (",,9", "no name"),
+        ("-----,,", "no name"),
         ("Cy,ADA@example.org,", "email of row 2, but may be someone else"),
         ("ada,ADA@example.org,", "read once"),
     ],
