@@ -1,8 +1,9 @@
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularAPIView
 
+from auscult import api_reference
 from quizzes.assessments import urls as assessments
 from quizzes.attempts import urls as attempts
 from quizzes.cohorts import urls as cohorts
@@ -33,7 +34,7 @@ api = [
     *assessments.api,
     *reports.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("docs/", api_reference.page, name="docs"),
     re_path(r".*/$", not_found, name="not-found"),
 ]
 

@@ -36,6 +36,11 @@ class Run:
     """For the sources that a random split held out, by their index."""
 
 
+def sample(sources: list[Source], patients: int | None, seed: int) -> list[Source]:
+    kept = set(np.random.default_rng(seed).permutation(sorted({one.patient_key for one in sources}))[:patients])
+    return [one for one in sources if one.patient_key in kept]
+
+
 def shared_folds(sources: Sequence[Source], shipped: Listener) -> dict[str, int]:
     """The shipped model's patients keep its folds, so that it competes on the very same split."""
     dealt = training.patient_folds(sources)

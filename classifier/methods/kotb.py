@@ -1,5 +1,6 @@
 """Kotb et al. 2020: MFCCs turned into symbols, and a left-to-right discrete HMM for each sound."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,9 @@ from sklearn.cluster import MiniBatchKMeans
 
 from classifier.audio import Samples
 from classifier.methods.base import Array, Extract, Lesson, Method, Score, State, extra, option
+
+# With priors the likelihood may dip in its last digits, which hmmlearn would report as a failure.
+logging.getLogger("hmmlearn").setLevel(logging.ERROR)
 
 FRAMES_PER_SECOND = 100
 ITERATIONS = 10
@@ -61,7 +65,7 @@ class Hmm(Method):
             n_iter=ITERATIONS,
             params="te",
             init_params="",
-            implementation="scaling",
+            implementation="log",  # the faster "scaling" overflows on long left-to-right sequences
         )
         chain.startprob_, chain.transmat_, chain.emissionprob_ = np.eye(len(transitions))[0], transitions, emissions
         return chain

@@ -79,6 +79,8 @@ def train(
         features, numbers, patients = zip(*(row for row in rows if held_out.get(row[2]) != fold), strict=True)
         learned, renumbered = np.unique(numbers, return_inverse=True)
         fitted = windows.method.fit(Lesson(features, renumbered, np.array(patients), (seed + fold) % 2**32))
+        if not all(np.isfinite(value).all() for value in fitted.values()):
+            raise DataError(f"{name} broke down on these recordings: its weights are not numbers. Try another --seed.")
         state |= nested(f"fold{fold}", fitted | {"labels": learned})
     recipe = {"method": name, "settings": catalogue.settings_of(windows.method), "labels": labels, "folds": count}
     recipe |= {"seed": seed, "fitting_seconds": round(time.monotonic() - started, 1)}

@@ -3,6 +3,7 @@
 import json
 import pickle
 import sys
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,12 +13,14 @@ from sklearn.decomposition import PCA
 from sklearn.svm import SVC
 
 from classifier.comparison.figures import paired
+from classifier.comparison.running import sample
 from classifier.datasets.scanning import scan
 from classifier.errors import ModelError
 from classifier.findings import Finding, Origin
 from classifier.listener import load_model
 from classifier.manifest import Manifest
 from classifier.methods import catalogue, kim, nandagopal, svm, training
+from classifier.methods.base import Lesson
 from classifier.methods.model import four_classes
 from classifier.methods.windows import Windows
 from classifier.progress import unreported
@@ -54,6 +57,13 @@ def test_the_chains_run_left_to_right(hmm):
     transitions = safetensors.numpy.load_file(hmm)["fold0.transitions"]
     assert not np.tril(transitions, -1).any()
     assert not np.triu(transitions, 2).any()
+
+
+def test_long_sequences_that_run_against_the_chain_stay_finite():
+    rng = np.random.default_rng(0)
+    rising = np.linspace(0, 50, 3000)[:, None] + rng.normal(size=(3000, 2))
+    lesson = Lesson([*[rising] * 9, rising[::-1]], np.zeros(10, int), np.arange(10), 0)
+    assert all(np.isfinite(value).all() for value in catalogue.build("mfcc-hmm", {}).fit(lesson).values())
 
 
 def test_a_training_patient_is_scored_by_the_fold_that_left_them_out(folder, hmm, tmp_path):
@@ -112,6 +122,11 @@ def test_compare_writes_one_table_and_a_report(folder, tmp_path):
     assert (tmp_path / "report.html").read_text().count("Plotly.newPlot(") == 2
     again = command(*arguments, "mfcc-hmm", "--random-split")["datasets"]["own-patient"]["methods"][1]
     assert (again["four_class"], again["random_split"]["recordings"]) == (rows[1]["four_class"], 8)
+
+
+def test_a_sample_takes_whole_patients(folder):
+    with scan(folder, own_origin=Origin.PATIENT) as found:
+        assert list(Counter(one.patient for one in sample(found.sources, 3, 0)).values()) == [len(SOUNDS)] * 3
 
 
 def test_the_paired_test_counts_patients_and_not_recordings():

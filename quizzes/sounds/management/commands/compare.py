@@ -6,7 +6,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from classifier.files import write_atomically
 from classifier.methods import names
-from quizzes.common.commands import rounded
+from quizzes.common.commands import rounded, whole_number
 from quizzes.sounds.management.training import TrainingCommand
 
 WITHOUT_DOWNLOAD = ["mfcc-hmm", "mfcc-svm", "mfcc-cnn"]
@@ -27,6 +27,9 @@ class Command(TrainingCommand):
         )
         parser.add_argument("--sweep", action="store_true", help="add Kotb et al.'s sweep of mfcc-hmm")
         parser.add_argument("--random-split", action="store_true", help="also use each source's own random split")
+        parser.add_argument(
+            "--patients", type=whole_number(5, 10**7), metavar="N", help="a random N of them, for speed"
+        )
         parser.add_argument("--out", type=Path, default=Path("comparison.html"), help="the report to write")
 
     def handle(self, *args: Any, data: Path | None, out: Path, **options: Any) -> None:
@@ -46,7 +49,7 @@ class Command(TrainingCommand):
         if options["sweep"]:
             methods += [f"mfcc-hmm:{name}={value}" for one in kotb.SWEEP for name, value in one.items()]
         with self.reading(data) as (found, progress):
-            sources = self.patients_of(found)
+            sources = running.sample(self.patients_of(found), options["patients"], options["seed"])
             bench = running.Bench(
                 sources, found.digests, settings.AUSCULT_MODEL, settings.AUSCULT_CACHE, options["seed"], progress
             )
