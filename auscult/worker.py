@@ -52,13 +52,14 @@ def _keep_house() -> None:
     from django.db import connection
 
     from quizzes.jobs import queue
-    from quizzes.people import accounts
+    from quizzes.people import accounts, limits
 
     for tick in itertools.count():
         try:
             queue.sweep()
             if tick % (TIDY_SECONDS // SWEEP_SECONDS) == 1:
                 accounts.remove_abandoned_guests()
+                limits.forget_lapsed()
         except Exception as error:  # an outage must not end the loop that recovers from it
             logger.warning("Housekeeping failed, and is tried again: %s", error)
             connection.close()

@@ -11,6 +11,7 @@ from classifier.findings import CLASSES
 from quizzes.assessments import composing
 from quizzes.assessments.models import Assessment, Sitting
 from quizzes.attempts.models import Answer, Attempt, Question
+from quizzes.cohorts.models import Seat
 from quizzes.people.models import Level, User
 from quizzes.sounds import library
 from quizzes.sounds.models import Clip
@@ -47,6 +48,7 @@ def _chunk(learners: int, clips: Sequence[Clip], length: int, sat: Assessment | 
         Answer(question=one, choice=one.label if rng.random() < 0.5 else rng.choice(LABELS)) for one in questions
     )
     if sat:
+        Seat.objects.bulk_create(Seat(cohort=sat.cohort, learner=one, name="Simulated") for one in users)
         Sitting.objects.bulk_create(Sitting(assessment=sat, attempt=attempt) for attempt in attempts)
 
 

@@ -17,6 +17,7 @@ from classifier.errors import AudioError
 from classifier.limits import FORMATS, MAX_BYTES, MAX_SECONDS, MIN_RATE, MIN_SECONDS, check_size
 
 LOSSLESS_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM")
+SIZE_FIELDS = {b"FORM": (">I", 4), b"RIFX": (">I", 4), b"RF64": ("<Q", 20)}
 # FFmpeg also knows playlist formats, which would make it open other files and addresses.
 FFMPEG_OPTIONS = {"format_whitelist": "mp3,aac,ogg,mov,matroska,amr,caf,flac", "protocol_whitelist": "none"}
 # Lossy encoders pad both ends, so their lengths are only this exact.
@@ -122,6 +123,10 @@ def _mono(channels: Samples) -> Samples:
 def _open_lossless(data: bytes) -> Iterator[_Stream]:
     if data.startswith(b"RIFF"):
         data = _checked_wav(data)
+    elif (field := SIZE_FIELDS.get(data[:4])) and len(data) >= 28:
+        (size,) = struct.unpack_from(field[0], data, field[1])
+        if len(data) + 8 < size < 2**32 - 1:  # all ones means that it was never written
+            raise AudioError(CUT_OFF)
     try:
         with soundfile.SoundFile(io.BytesIO(data)) as file:
             if file.frames > 2**62:  # a streamed FLAC gives no length, and libsndfile cannot finish it

@@ -24,10 +24,13 @@ class Verdict:
     frame_seconds: float
     own_labels: dict[str, float] = field(default_factory=dict)
     """A published method's probabilities over the labels that it learned, which may go beyond the four classes."""
+    abnormal: bool | None = None
+    """A published method's own decision, which its four probabilities may not show."""
 
     @property
     def label(self) -> Finding:
-        return max(CLASSES, key=self.probabilities.__getitem__)
+        among = CLASSES if self.abnormal is None else ABNORMAL if self.abnormal else (Finding.NORMAL,)
+        return max(among, key=self.probabilities.__getitem__)
 
     @property
     def p_abnormal(self) -> float:
@@ -40,7 +43,7 @@ class Verdict:
     @property
     def findings(self) -> list[Finding]:
         """The abnormal findings heard, the label first. Two or more mean a mixed sound."""
-        if self.unusable or self.label is Finding.NORMAL:
+        if self.unusable or self.label is Finding.NORMAL or (self.own_labels and not self.present):
             return []
         return [self.label, *(finding for finding in ABNORMAL if finding in self.present - {self.label})]
 
@@ -48,7 +51,8 @@ class Verdict:
     def own_label(self) -> str:
         """Such as `bronchial` or `crackles+wheezes`."""
         if self.own_labels:
-            return max(self.own_labels, key=self.own_labels.__getitem__)
+            agreeing = (one for one in self.own_labels if (one != Finding.NORMAL) == self.abnormal)
+            return max(agreeing, key=self.own_labels.__getitem__)
         return "+".join(sorted(self.findings)) or self.label.value
 
     @property

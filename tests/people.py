@@ -63,7 +63,7 @@ class Learner(Visitor):
         self.submit(link, {"name": "Ada", "level": "student"})
 
     def sit(self):
-        assessment = self.get("/api/v1/assessments/").json()[0]["id"]
+        assessment = self.get("/api/v1/assessments/").json()["results"][0]["id"]
         return self.post(f"/api/v1/assessments/{assessment}/attempts/", json={}).json()
 
     def answer(self, question, choice="normal"):

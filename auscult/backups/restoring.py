@@ -17,7 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from auscult.backups import saving
+from auscult.backups import clearing, saving
 from auscult.backups.contents import KEY, Contents, Migration, Table, applied, columns, media_of, tables
 from classifier.errors import DataError
 from classifier.progress import Progress, tracked
@@ -89,8 +89,9 @@ def _replace_rows(archive: zipfile.ZipFile, site: list[Table], progress: Progres
 def _copy_media(archive: zipfile.ZipFile, contents: Contents, progress: Progress) -> None:
     for name in tracked(contents.media, "Media", progress):
         if default_storage.exists(name):
-            if default_storage.size(name) == archive.getinfo(f"media/{name}").file_size:
-                continue
+            with default_storage.open(name) as present:
+                if zlib.crc32(present.read()) == archive.getinfo(f"media/{name}").CRC:
+                    continue
             default_storage.delete(name)
         with archive.open(f"media/{name}") as entry:
             default_storage.save(name, File(entry))
@@ -109,13 +110,15 @@ def _adopt_key(key: str) -> list[str]:
 def restore(path: Path, progress: Progress, *, overwrite: bool) -> tuple[Contents, list[str]]:
     """Returns what the backup held, and notes for the administrator."""
     with _opened(path) as (archive, contents):
-        before, notes = tables(applied()), []
+        notes = clearing.set_damaged_aside(overwrite=overwrite)
+        before = tables(applied())
         if any(one._base_manager.exists() for one in before if one._meta.db_table not in FILLED_BY_MIGRATIONS):
             if not overwrite:
                 raise DataError(
                     "This site already holds data, so nothing was changed. "
                     "Restore into an empty AUSCULT_DATA_DIR and database, or add --overwrite."
                 )
+            clearing.check_unused()
             kept = settings.AUSCULT_BACKUPS / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}.zip"
             saving.save(kept, progress)
             notes.append(f"What was here before is in {kept}.")

@@ -53,6 +53,8 @@ def _write(archive: zipfile.ZipFile, progress: Progress) -> Contents:
             contents.media.append(name)
         except FileNotFoundError:
             contents.missing.append(name)
+    if contents.missing:  # a file that was deleted with its row meanwhile is not lost
+        contents.missing = sorted(media_of(site).intersection(contents.missing))
     archive.writestr(KEY, settings.SECRET_KEY)
     contents.write(archive)
     return contents
@@ -65,8 +67,8 @@ def _is_backup(path: Path) -> bool:
         return INDEX in archive.namelist()
 
 
-def save(path: Path, progress: Progress) -> Contents:
-    """An earlier backup at `path` is replaced only once this one is whole."""
+def save(path: Path, progress: Progress) -> tuple[Contents, Path]:
+    """Returns what it holds, and where. An earlier backup at `path` is replaced only by one that is whole."""
     if path.is_dir():
         raise DataError(f"{path} is a folder. Name the file to write, such as {path / 'auscult.zip'}.")
     if path.exists() and path.stat().st_size and not _is_backup(path):
@@ -77,7 +79,9 @@ def save(path: Path, progress: Progress) -> Contents:
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             contents = _write(archive, progress)
+        if contents.missing and path.exists():
+            path = path.with_stem(f"{path.stem}-incomplete")
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    return contents
+    return contents, path

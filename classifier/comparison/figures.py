@@ -35,7 +35,7 @@ def _exactly_right(group: Sequence[Scored]) -> Array:
 
 
 def _random_split(run: Run, sources: Sequence[Source], rows: Sequence[int]) -> Figures | None:
-    """Both splits on the same recordings, so that the gap is the split's alone."""
+    """Both splits on the same recordings. Where the source trains on under 80% of them, that narrows the gap."""
     if not (tested := [row for row in rows if row in run.random_split]):
         return None
     random, by_patient = (
@@ -53,8 +53,8 @@ def _random_split(run: Run, sources: Sequence[Source], rows: Sequence[int]) -> F
 def _method(run: Run, shipped: Run, sources: Sequence[Source], rows: Sequence[int]) -> Figures:
     single = [row for row in rows if sources[row].label in CLASSES]
     group, theirs = ([Scored(sources[row], one.verdicts[row]) for row in single] for one in (run, shipped))
-    truth, probabilities, patients = arrays(group)
-    four = metrics.classification(truth, probabilities.argmax(axis=1), CLASSES, patients)
+    truth, called, _, patients = arrays(group)
+    four = metrics.classification(truth, called, CLASSES, patients)
     everything = [Scored(sources[row], run.verdicts[row]) for row in rows]
     return {
         "method": run.name,

@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from classifier.datasets.base import Source
 from classifier.decoding import load
 from classifier.errors import DataError
 from classifier.listener import Listener, load_model
+from classifier.manifest import SHIPPED
 from classifier.methods import catalogue, training
 from classifier.methods.base import Method
 from classifier.methods.model import name_of
@@ -60,20 +62,21 @@ def random_test_rows(sources: Sequence[Source], share: float, seed: int) -> list
 class Bench:
     sources: list[Source]
     digests: dict[Path, str]
-    shipped: Path
     cache: Path
     seed: int
     progress: Progress
 
     def run(self, texts: Sequence[str], weights: Path | None, *, random_split: bool) -> list[Run]:
         """The shipped model comes first. Every method is checked before any is trained."""
-        shipped = load_model(self.shipped)
+        shipped = load_model(SHIPPED)
         held_out = shared_folds(self.sources, shipped)
         methods = {text: catalogue.parse(text) for text in texts if text != OWN}
+        if weights and not any(method.cached for _, method in methods.values()):
+            raise DataError("Only the kim methods have an extractor to load --weights into.")
         pretrained = {
             text: method.pretrained(weights if method.cached else None) for text, (_, method) in methods.items()
         }
-        runs = [Run(OWN, self._verdicts(OWN, shipped, self.sources), None, *self._cost(self.shipped), {})]
+        runs = [Run(OWN, self._verdicts(OWN, shipped, self.sources), None, *self._cost(SHIPPED), {})]
         for text, (name, method) in methods.items():
             windows = Windows(method, pretrained[text]).keep_in(self.cache)
             path = self._trained(name, windows, self.sources, held_out)
@@ -93,7 +96,12 @@ class Bench:
 
     def _trained(self, name: str, windows: Windows, sources: Sequence[Source], held_out: dict[str, int]) -> Path:
         """Kept, so that a stopped comparison goes on, and a wider one repeats nothing."""
-        path = self.cache / "models" / f"{name}-{self._fingerprint(windows.method, sources, held_out)}"
+        path = (
+            self.cache
+            / "models"
+            / version("auscult-trainer")
+            / f"{name}-{self._fingerprint(windows.method, sources, held_out)}"
+        )
         path = path.with_name(f"{path.name}-{digest_of(windows.pretrained)[:6]}.safetensors")
         if not path.exists():
             training.train(name, windows, sources, held_out, path, self.seed, self.progress)

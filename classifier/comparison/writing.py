@@ -9,10 +9,12 @@ from classifier.evaluation.metrics import FALSE_POSITIVE_RATES, Figures
 
 NOTES = [
     "Every figure is on patients that the scoring fold never heard. Brackets hold 95% intervals, resampled by patient.",
+    "The first figures are over recordings of one of the four classes.",
     "“All labels” also counts mixed findings and rarer sounds, and asks for the exact label.",
     "“Against auscult” is the difference in four-class accuracy, with a sign-flip test over patients.",
     "“Random split gains” is the difference in all-label accuracy on the same recordings, when patients may be heard.",
-    "The shipped model was not trained again here, and may have learned from more data.",
+    "The shipped model was not trained again here. It learned from more data, and unlike the others it was tuned, "
+    "on two fifths of its patients; `evaluate` also reports without those.",
 ]
 COLOURS = ["#3f44b5", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555"]
 STYLE = """body { font: 15px/1.5 system-ui, sans-serif; max-width: 76rem; margin: 2rem auto; padding: 0 1rem }

@@ -53,6 +53,7 @@ def _listed(files: Sequence[Path], audio: Sequence[Path]) -> tuple[dict[Path, li
         except DataError as error:
             faults.append(Skipped(manifest, str(error)))
             continue
+        absent = []
         for row in listed:
             named = PurePosixPath(row["file"].replace("\\", "/").casefold())
             found = by_name.get(named.name, [])
@@ -62,9 +63,14 @@ def _listed(files: Sequence[Path], audio: Sequence[Path]) -> tuple[dict[Path, li
                 ] or found
             if len(found) == 1:
                 rows[found[0]].append(row)
-            else:
-                problem = f"{len(found)} files have that name: add its folder" if found else "there is no such file"
+            elif found:
+                problem = f"{len(found)} files have that name: add its folder"
                 faults.append(Skipped(manifest, f"Row {row.number} names {row['file']!r}, but {problem}."))
+            else:
+                absent.append(f"Row {row.number} names {row['file']!r}, but there is no such file.")
+        if absent:  # in one message, since a whole manifest often comes with a few of its files
+            more = f" The same goes for {len(absent) - 3} more rows." if len(absent) > 3 else ""
+            faults.append(Skipped(manifest, " ".join(absent[:3]) + more))
     return rows, faults
 
 

@@ -42,7 +42,7 @@ def parse_annotation(text: str) -> tuple[str, tuple[Event, ...]]:
         raise DataError(f"Its annotation is not valid JSON (line {error.lineno}).") from error
     except KeyError as error:
         raise DataError(f"Its annotation lacks a field or has an unknown event type: {error}.") from error
-    except (AttributeError, TypeError, ValueError) as error:
+    except (AttributeError, OverflowError, TypeError, ValueError) as error:
         raise DataError(f"Its annotation has a malformed value: {error}.") from error
     if verdict not in VERDICTS:
         raise DataError(f"Its annotation has an unknown verdict: {verdict!r}.")

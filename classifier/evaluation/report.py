@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -37,8 +37,10 @@ class Scored:
 def evaluate(model: Listener, sources: Sequence[Source], progress: Progress = unreported) -> Figures:
     """Whole recordings, as `classify` hears them. The manikin and the simulator never mix with patients."""
     groups: dict[str, list[Scored]] = defaultdict(list)
-    unscorable = 0
+    unscorable, alone = 0, 0
     for source in tracked(sources, "Scoring recordings", progress):
+        if source.take and source.take_key in model.manifest.held_out:  # it named no patient in training
+            source, alone = replace(source, patient=source.take), alone + 1
         if DATASETS[source.dataset].origin is Origin.PATIENT and model.may_have_heard(source.dataset, source.patient):
             unscorable += 1
         elif not source.distractor:
@@ -49,6 +51,7 @@ def evaluate(model: Listener, sources: Sequence[Source], progress: Progress = un
     return {
         "model": model.manifest.version,
         "unnamed_patients_left_out": unscorable,
+        "split_by_recording": alone,
         "datasets": {key: _dataset(model, key, groups[key]) for key in tracked(scorable, "Resampling", progress)},
     }
 
@@ -68,10 +71,11 @@ def _single(group: Sequence[Scored]) -> list[Scored]:
     return [one for one in group if one.source.label in CLASSES]
 
 
-def arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array]:
-    """True classes, probabilities and patients."""
+def arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array, Array]:
+    """True classes, the classes called, probabilities and patients."""
     return (
         np.array([CLASSES.index(Finding(one.source.label)) for one in group]),
+        np.array([CLASSES.index(one.verdict.label) for one in group]),
         np.array([[one.verdict.probabilities[finding] for finding in CLASSES] for one in group]),
         np.array([one.patient for one in group]),
     )
@@ -79,8 +83,8 @@ def arrays(group: Sequence[Scored]) -> tuple[Array, Array, Array]:
 
 def _dataset(model: Listener, key: str, group: Sequence[Scored]) -> Figures:
     single = _single(group)
-    truth, probabilities, patients = arrays(single)
-    called, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
+    truth, called, probabilities, patients = arrays(single)
+    confidence = probabilities[np.arange(len(called)), called]
     sure = np.array([not one.verdict.uncertain for one in single])
     mixed = [one.verdict for one in group if one.source.label == MIXED]
     development = model.manifest.recipe.get("development_folds", ())
@@ -125,9 +129,9 @@ def _dataset(model: Listener, key: str, group: Sequence[Scored]) -> Figures:
 
 def stages(group: Sequence[Scored]) -> Figures:
     """The two stages of Kim et al.: normal against abnormal, then which abnormal class, given that it is one."""
-    truth, probabilities, patients = arrays(group)
+    truth, called, probabilities, patients = arrays(group)
     abnormal = truth > 0
-    first = metrics.classification(abnormal, probabilities.argmax(axis=1) > 0, ("normal", "abnormal"), patients)
+    first = metrics.classification(abnormal, called > 0, ("normal", "abnormal"), patients)
     among = probabilities[abnormal, 1:] / probabilities[abnormal, 1:].sum(axis=1, keepdims=True)
     second = metrics.classification(truth[abnormal] - 1, among.argmax(axis=1), ABNORMAL, patients[abnormal])
     curves = {
@@ -150,8 +154,7 @@ def _breakdown(group: Sequence[Scored], name_of: Callable[[Source], str]) -> lis
             parts[name].append(one)
     rows = []
     for name, part in parts.items():
-        truth, probabilities, patients = arrays(part)
-        called = probabilities.argmax(axis=1)
+        truth, called, probabilities, patients = arrays(part)
         rows.append(
             {
                 "name": name,

@@ -82,4 +82,6 @@ def describe(figures: Figures) -> str:
     lines = [f"Model {figures['model']}. Brackets hold 95% intervals, resampled by patient."]
     if left_out := figures["unnamed_patients_left_out"]:
         lines.append(f"{left_out} recordings were left out: they name no patient, so the model may have heard them.")
+    if alone := figures["split_by_recording"]:
+        lines.append(f"{alone} recordings named no patient in training. If some share one, these figures flatter.")
     return "\n".join(lines + [line for one in figures["datasets"].values() for line in _dataset(one)])

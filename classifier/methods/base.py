@@ -56,6 +56,10 @@ class Method(ABC):
             raise ModelError("Only the kim methods have an extractor to load weights into.")
         return {}
 
+    def decide(self, probabilities: Array) -> int:
+        """The label that a recording gets."""
+        return int(probabilities.argmax())
+
     @abstractmethod
     def extractor(self, pretrained: State) -> Extract: ...
 

@@ -52,6 +52,9 @@ class Kim(Method):
     def windows(self, length: int) -> list[slice]:
         return windows(length)
 
+    def decide(self, probabilities: Array) -> int:
+        return 0 if probabilities[0] >= 0.5 else 1 + int(probabilities[1:].argmax())
+
     def pretrained(self, file: Path | None) -> State:
         """Never random: without ImageNet's weights there is no model."""
         timm, name = extra("timm"), EXTRACTORS[self.backbone]

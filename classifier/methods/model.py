@@ -58,15 +58,17 @@ class PublishedModel(Listener):
         if not np.isfinite(scores).all():
             raise ModelError("The model is damaged: its scores are not numbers.")
         frame, whole = FRAME_SECONDS * self.rate, scores.mean(axis=0)
+        decided = self._windows.method.decide(whole)
         timeline = np.zeros((math.ceil(len(sound.samples) / frame), len(ABNORMAL)))
         for span, heard in zip(spans, scores @ self._holds, strict=True):
             inside = timeline[int(span.start / frame) : math.ceil(span.stop / frame)]
             np.maximum(inside, heard, out=inside)
         return Verdict(
             probabilities=dict(zip(CLASSES, four_classes(self.labels, whole).tolist(), strict=True)),
-            present=frozenset(one for one, held in zip(ABNORMAL, self._holds[whole.argmax()], strict=True) if held),
+            present=frozenset(one for one, held in zip(ABNORMAL, self._holds[decided], strict=True) if held),
             unusable="",
             timeline=timeline[: int(len(sound.samples) / frame)],
             frame_seconds=FRAME_SECONDS,
             own_labels=dict(zip(self.labels, whole.tolist(), strict=True)),
+            abnormal=decided > 0,
         )

@@ -37,6 +37,7 @@ def train(sources: Sequence[Source], out: Path, recipe: Recipe, progress: Progre
     if len(held_out) < recipe.folds:
         raise DataError(
             f"Training needs at least {recipe.folds} patients, one for each fold, and the data has {len(held_out)}. "
+            "Your own recordings need a manifest with a patient column. "
             "The manikin is not a patient, and ICBHI is kept for evaluation."
         )
     partial = out.with_name(f"{out.name}.partial")

@@ -28,9 +28,12 @@ MAX_ITEMS = 200
 class Shortfall(Conflict):
     """The clips kept for assessments cannot supply what was asked."""
 
-    def __init__(self, lacks: Mapping[str, tuple[int, int]]) -> None:
+    def __init__(self, lacks: Mapping[str, tuple[int, int]], short_clips: int) -> None:
         listed = "; ".join(f"{has} of the {wants} {label}" for label, (has, wants) in lacks.items())
-        super().__init__("shortfall", f"These sounds can supply only {listed} that you asked for.")
+        also = f" Clips under {CLIP_SECONDS:.0f} s ({short_clips} here) are never drawn; you can pick them by ear."
+        super().__init__(
+            "shortfall", f"These sounds can supply only {listed} that you asked for.{also * bool(short_clips)}"
+        )
 
 
 def usable(educator: User) -> QuerySet[Clip]:
@@ -58,7 +61,9 @@ def create(
     supplied = {label: min(len(test[label]) for test in tests) for label in counts}
     lacks = {label: (supplied[label], count) for label, count in counts.items() if supplied[label] < count}
     if lacks and short != "fewer":
-        raise Shortfall(lacks)
+        raise Shortfall(
+            lacks, usable(by).filter(recording__dataset=assessment.dataset, seconds__lt=CLIP_SECONDS).count()
+        )
     made = [assessment]
     if pair:
         post = copy(assessment)

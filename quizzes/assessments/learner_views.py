@@ -1,5 +1,6 @@
 """What a learner has been set, as a page and in the API."""
 
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
@@ -14,8 +15,8 @@ from quizzes.assessments import grading, sitting
 from quizzes.assessments.models import Assessment
 from quizzes.attempts.models import Attempt
 from quizzes.attempts.serializers import AttemptSerializer
-from quizzes.common.api import responds
-from quizzes.common.pages import refusals_shown
+from quizzes.common.api import ListView, responds
+from quizzes.common.pages import page_of, refusals_shown
 from quizzes.people.access import learner_required, user_of
 from quizzes.people.models import User
 
@@ -36,8 +37,9 @@ def _start(learner: User, pk: UUID) -> Attempt:
 def assignments(request: HttpRequest) -> HttpResponse:
     rows = _standings(user_of(request))
     seats = user_of(request).seats.select_related("cohort").order_by("-joined_at")
-    cohorts = [(seat, [row for row in rows if row.seat == seat]) for seat in seats]
-    return render(request, "assessments/assignments.html", {"cohorts": cohorts})
+    page = page_of(request, seats, 20)
+    cohorts = [(seat, [row for row in rows if row.seat == seat]) for seat in page]
+    return render(request, "assessments/assignments.html", {"cohorts": cohorts, "page": page})
 
 
 @require_POST
@@ -61,11 +63,13 @@ class AssignmentSerializer(serializers.Serializer):
         return [attempt.pk for attempt, _, _ in row.attempts]
 
 
-class Assignments(APIView):
-    @responds(AssignmentSerializer(many=True))
-    def get(self, request: Request) -> Response:
-        """The assessments and studies that you have been set."""
-        return Response(AssignmentSerializer(_standings(user_of(request)), many=True).data)
+class Assignments(ListView):
+    """The assessments and studies that you have been set."""
+
+    serializer_class = AssignmentSerializer
+
+    def get_queryset(self) -> Any:
+        return _standings(user_of(self.request))
 
 
 class Sittings(APIView):

@@ -17,11 +17,11 @@ from quizzes.assessments.models import Assessment, Regrade
 from quizzes.assessments.views import own_assessment
 from quizzes.cohorts.views import join_link
 from quizzes.common import sheets
-from quizzes.common.pages import posted, refusals_shown
+from quizzes.common.pages import page_of, posted, refusals_shown
 from quizzes.people.access import educator_required, user_of
 
 
-def _live(assessment: Assessment) -> dict[str, Any]:
+def _live(request: HttpRequest, assessment: Assessment) -> dict[str, Any]:
     rows = grading.standings(assessment)
     statuses = Counter(row.status for row in rows)
     counts = {
@@ -29,7 +29,8 @@ def _live(assessment: Assessment) -> dict[str, Any]:
         "Under way": statuses["Under way"],
         "Finished": statuses["Finished"] + statuses["Out of time"],
     }
-    return {"assessment": assessment, "rows": rows, "counts": counts, "length": assessment.items.count()}
+    shown = {"rows": rows, "page": page_of(request, rows, 200), "counts": counts}
+    return shown | {"assessment": assessment, "length": assessment.items.count()}
 
 
 @educator_required
@@ -43,7 +44,7 @@ def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
     if not assessment.published_at:
         items = assessment.items.select_related("clip__recording", "clip__prediction").order_by("label", "pk")
         return render(request, "assessments/draft.html", context | {"items": items})
-    live = _live(assessment)
+    live = _live(request, assessment)
     from_canvas = sum(bool(row.seat.canvas) for row in live["rows"])
     return render(request, "assessments/live.html", context | live | {"from_canvas": from_canvas})
 
@@ -51,7 +52,7 @@ def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
 @educator_required
 def standings(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The part of the live page that it fetches again every few seconds."""
-    return render(request, "assessments/standings.html", _live(own_assessment(request, pk)))
+    return render(request, "assessments/standings.html", _live(request, own_assessment(request, pk)))
 
 
 @require_POST
@@ -79,7 +80,7 @@ def clips(request: HttpRequest, pk: UUID) -> HttpResponse:
         "assessment": assessment,
         "analysis": grading.analyse(assessment, grading.standings(assessment)),
         "labels": CLASSES,
-        "log": Regrade.objects.filter(item__assessment=assessment).select_related("item", "by"),
+        "page": page_of(request, Regrade.objects.filter(item__assessment=assessment).select_related("item", "by"), 50),
     }
     return render(request, "assessments/clips.html", context)
 

@@ -60,6 +60,8 @@ def start(*, assessment: Assessment, learner: User) -> Attempt:
         raise Conflict(state, "This has closed." if state == "closed" else "This is not open yet.")
     if len(earlier) >= assessment.attempts:
         raise Conflict("no_attempts_left", "You have used all your attempts.")
+    if Sitting.objects.filter(assessment__pre_test=assessment, attempt__learner=learner).exists():
+        raise Conflict("too_late", "You have started the post-test, so this can no longer be your pre-test.")
     attempt = _new_attempt(assessment, learner=learner, kind=Attempt.Kind.ASSESSMENT, level=seat.level or learner.level)
     _set_times(attempt, assessment, extra, _most_extra(assessment))
     Sitting.objects.create(assessment=assessment, attempt=starting.store(attempt, _shuffled(assessment)))

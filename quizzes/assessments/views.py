@@ -3,7 +3,6 @@
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Count
 from django.http import Http404, HttpRequest, HttpResponse
@@ -19,7 +18,7 @@ from quizzes.assessments.models import Assessment
 from quizzes.cohorts.forms import NewCohortForm
 from quizzes.cohorts.models import Cohort
 from quizzes.cohorts.views import join_link, own_cohort
-from quizzes.common.pages import posted, refusals_shown
+from quizzes.common.pages import page_of, posted, refusals_shown
 from quizzes.people.access import educator_required, user_of
 from quizzes.sounds.browsing import FilterForm
 
@@ -38,7 +37,9 @@ def cohorts(request: HttpRequest) -> HttpResponse:
     mine = (
         Cohort.objects.taught_by(user_of(request)).annotate(size=Count("seats", distinct=True)).order_by("-created_at")
     )
-    context = {"form": form, "cohorts": mine.filter(consent=""), "studies": mine.exclude(consent="")}
+    page = page_of(request, mine, 50)
+    kinds = {"cohorts": [one for one in page if not one.is_study], "studies": [one for one in page if one.is_study]}
+    context = {"form": form, "page": page, **kinds}
     return render(request, "assessments/cohorts.html", context)
 
 
@@ -51,7 +52,7 @@ def cohort(request: HttpRequest, pk: UUID) -> HttpResponse:
         "assessments": shown.assessments.annotate(sat=Count("sittings__attempt__learner", distinct=True)).order_by(
             "created_at"
         ),
-        "page": Paginator(shown.seats.select_related("level"), 100).get_page(request.GET.get("page")),
+        "page": page_of(request, shown.seats.select_related("level"), 100),
     }
     return render(request, "assessments/cohort.html", context)
 
@@ -118,7 +119,7 @@ def pick(request: HttpRequest, pk: UUID) -> HttpResponse:
     context = {
         "assessment": assessment,
         "form": form,
-        "page": Paginator(form.clips(), 8).get_page(request.GET.get("page")),
+        "page": page_of(request, form.clips(), 8),
         "chosen": set(assessment.items.values_list("clip", flat=True)),
     }
     return render(request, "assessments/pick.html", context)

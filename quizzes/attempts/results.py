@@ -63,12 +63,14 @@ def questions() -> QuerySet[Question]:
 
 
 def summarise(asked: Sequence[Question], labels: Iterable[str]) -> Result:
-    """A question with no answer counts as wrong."""
+    """A question with no answer counts as wrong, but under no class: extra time may yet reopen it."""
 
     def score(label: str, name: str, part: Sequence[Question]) -> Score:
         return Score(label, name, Tally.of(one.correct for one in part), Tally.of(one.ai_correct for one in part))
 
-    classes = [score(label, display(label), [one for one in asked if one.label == label]) for label in labels]
+    classes = [
+        score(label, display(label), [one for one in asked if one.given and one.label == label]) for label in labels
+    ]
     return Result(score(OVERALL, "Overall", asked), classes, [one for one in asked if one.given and not one.correct])
 
 

@@ -3,6 +3,7 @@
 import secrets
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -25,33 +26,50 @@ class Plan:
         return sum(one == outcome for _, _, one in self.rows)
 
 
+def _values(entry: Entry) -> dict[str, Any]:
+    values = {name: getattr(entry, name) for name in ("name", "email", "student_id", "username", "canvas")}
+    return values | ({"student_id": entry.canvas["SIS User ID"]} if entry.canvas else {})
+
+
+def _canvas_key(cells: dict[str, str]) -> set[str]:
+    """Canvas numbers its users itself, so its ID must never be taken for the school's."""
+    return {f"canvas {cells['ID']}"} if cells else set()
+
+
+def _may_be_another(entry: Entry, seat: Seat) -> bool:
+    """Two lists may both number from 1, so an ID alone does not put a new name on a seat and its grades."""
+    pairs = ((entry.email, seat.email), (entry.username, seat.username), (entry.name, seat.name))
+    compared = [ours.casefold() == theirs.casefold() for ours, theirs in pairs if ours and theirs]
+    if any(compared) or _canvas_key(entry.canvas) & _canvas_key(seat.canvas):
+        return False
+    return len(compared) > 1 or not set(entry.name.casefold().split()) & set(seat.name.casefold().split())
+
+
 def plan(cohort: Cohort, roster: Roster) -> Plan:
     """An empty cell never wipes what a seat has."""
     seats, names = defaultdict(set), defaultdict(set)
     for seat in cohort.seats.all():
         names[seat.name.casefold()].add(seat)
-        for known in seat.keys:
+        for known in seat.keys | _canvas_key(seat.canvas):
             seats[known].add(seat)
     result, taken = Plan(problems=list(roster.problems)), set[Seat]()
     for entry in roster.entries:
-        given = {value for kind, value in entry.keys if kind != "name"}
-        found = {
-            seat for value in given | {entry.canvas.get("SIS User ID", "").casefold()} for seat in seats.get(value, ())
-        }
+        values = _values(entry)
+        given = Seat(**values).keys | _canvas_key(entry.canvas)
+        found = {seat for value in given for seat in seats.get(value, ())}
         # A name is enough only when one side has nothing better, such as someone who joined with the code.
         found = found or {seat for seat in names[entry.name.casefold()] if not (given and seat.keys)} - taken
-        if len(found) > 1 or found & taken:
+        if len(found) > 1 or found & taken or any(_may_be_another(entry, seat) for seat in found):
             who = " and ".join(sorted(seat.name for seat in found))
             result.problems.append(
-                (entry.row, f"It cannot be told apart from {who} in the cohort. Check its email and ID.")
+                (entry.row, f"It cannot be told apart from {who} in the cohort. Check the name, email and ID of both.")
             )
             continue
         taken |= found
         seat = found.pop() if found else Seat(cohort=cohort)
-        values = {name: getattr(entry, name) for name in ("name", "email", "student_id", "username", "canvas")}
         changes = {
             name: value
-            for name, value in (values | {"level_id": entry.level}).items()
+            for name, value in (values | {"level_id": entry.level, "listed": True}).items()
             if value and getattr(seat, name) != value
         }
         for name, value in changes.items():
@@ -135,6 +153,7 @@ def claim(*, seat: Seat, learner: User, level: Level | None) -> Seat:
 @transaction.atomic
 def merge(*, joined: Seat, listed: Seat) -> None:
     """Someone who joined without being recognised takes their place on the roster."""
+    joined.extra_times.exclude(assessment__in=listed.extra_times.values("assessment")).update(seat=listed)
     joined.delete()
     listed.learner, listed.joined_at, listed.level = joined.learner, joined.joined_at, listed.level or joined.level
     listed.save()

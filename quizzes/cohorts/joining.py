@@ -14,21 +14,24 @@ from classifier.tables import key
 from quizzes.cohorts import enrolling
 from quizzes.cohorts.forms import JoinForm
 from quizzes.cohorts.models import Cohort, Seat
-from quizzes.common.errors import Conflict
+from quizzes.common.errors import Conflict, TooMany
 from quizzes.common.pages import posted
-from quizzes.people import accounts
+from quizzes.people import accounts, limits
 from quizzes.people.models import User
 
 
 def enter_code(request: HttpRequest) -> HttpResponse:
     code = key(request.GET.get("code", "")).upper()
-    if code and Cohort.objects.filter(code=code).exists():
-        return redirect("join", code)
-    return render(request, "cohorts/code.html", {"code": code})
+    return redirect("join", code) if code else render(request, "cohorts/code.html")
 
 
 def join(request: HttpRequest, code: str) -> HttpResponse:
+    try:
+        limits.WRONG_CODES.check(address := limits.address_of(request))
+    except TooMany as refusal:
+        return render(request, "cohorts/code.html", {"code": code, "refusal": refusal}, status=429)
     if not (cohort := Cohort.objects.filter(code=key(code).upper()).first()):
+        limits.WRONG_CODES.strike(address)
         return render(request, "cohorts/code.html", {"code": code}, status=404)
     if request.user.is_authenticated and cohort.seats.filter(learner=request.user).exists():
         return redirect("assignments")
@@ -60,17 +63,20 @@ def _take_seat(
             request.session[accounts.INVITED] = True
         return render(request, "cohorts/join.html", {"cohort": cohort, "needs_account": True})
     user = request.user if isinstance(request.user, User) else None
+    if seat and user and not user.has_account and user.name.casefold() not in ("", seat.name.casefold()):
+        user = None  # the guest before them at a shared computer
     initial = {"name": user.name, "known_as": user.email, "level": user.level} if user else {}
     form = JoinForm(posted(request), asks=asks, initial=initial)
     if form.is_valid():
         given = {"level": None} | {name: value for name, value in form.cleaned_data.items() if name != "agree"}
         try:
             with transaction.atomic():
-                take(learner=(learner := user or accounts.new_guest()), **given)
+                take(learner=(learner := user or accounts.new_guest(request)), **given)
         except Conflict as refusal:
             form.add_error(None, str(refusal))
         else:
-            accounts.remember(request, learner)
+            if learner != request.user:
+                login(request, learner)
             request.session[accounts.INVITED] = True
             return redirect("assignments")
     return render(request, "cohorts/join.html", {"cohort": cohort, "seat": seat, "form": form})

@@ -61,7 +61,7 @@ class Seat(models.Model):
     """A place in a cohort. A roster makes seats and never accounts, so it cannot touch anyone's."""
 
     cohort = models.ForeignKey(Cohort, on_delete=models.CASCADE, related_name="seats")
-    learner = models.ForeignKey(User, null=True, on_delete=models.CASCADE, related_name="seats")
+    learner = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="seats")
     level = models.ForeignKey(
         Level, null=True, blank=True, on_delete=models.PROTECT, related_name="+", verbose_name="training level"
     )
@@ -74,6 +74,12 @@ class Seat(models.Model):
         max_length=30, unique=True, default=new_token, help_text="The secret of the personal link."
     )
     joined_at = models.DateTimeField(null=True)
+    listed = models.BooleanField(
+        default=False, help_text="From a roster, so it is the educator's and outlasts its learner."
+    )
+    erased = models.BooleanField(
+        default=False, help_text="A learner of it deleted their data, and any attempts with it."
+    )
 
     class Meta:
         ordering = ["name", "pk"]

@@ -94,7 +94,7 @@ def _entry(row: Row, fields: frozenset[str], level: str, *, canvas: bool) -> Ent
     username = row["sis_login"] or row["username"]
     if not key(name := _name(row, fields) or email or username):
         raise DataError("It has no name, email or username.")
-    if max(map(len, (name, email, row["id"], username))) > MAX_LENGTH:
+    if max(map(len, (name, email, row["id"], row["sis_id"], username))) > MAX_LENGTH:
         raise DataError(f"It has a value of over {MAX_LENGTH} characters.")
     cells = {title: row[source] for title, source in CANVAS.items()} if canvas else {}
     return Entry(row.number, name, email, level, row["id"], username, cells)

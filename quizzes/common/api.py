@@ -8,7 +8,8 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import exceptions, generics, serializers
+from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
@@ -34,7 +35,7 @@ def invalid_message(error: exceptions.ValidationError) -> str:
 
 def handle_error(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Conflict):
-        return Response(_error(error.code, str(error)), status=409)
+        return Response(_error(error.code, str(error)), status=error.status)
     if isinstance(error, Http404):
         error = exceptions.NotFound(NOT_FOUND)
     elif isinstance(error, PermissionDenied):
@@ -64,6 +65,14 @@ def shown(serializer: type[serializers.Serializer], instance: Any) -> dict[str, 
 
 def validated(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     return _ready(serializer).run_validation({} if data is None else data)
+
+
+class Pages(PageNumberPagination):
+    page_size = 100
+
+
+class ListView(generics.ListAPIView):
+    pagination_class = Pages
 
 
 def responds(serializer: Any, status: int = 200, **more: Any) -> Any:

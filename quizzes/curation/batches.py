@@ -14,6 +14,7 @@ from classifier.datasets.unpacking import GB, Limits, Unpacker
 from classifier.errors import DataError
 from quizzes.curation.models import Batch
 from quizzes.jobs import queue
+from quizzes.people import limits
 
 IMPORT = "curation.import"
 MAX_SENT_BYTES = 500 * 2**20
@@ -40,6 +41,7 @@ def _check(files: Sequence[UploadedFile]) -> None:
 
 def receive(*, batch: Batch, files: Sequence[UploadedFile]) -> None:
     _check(files)
+    limits.UPLOADS.spend(batch.owner_id)
     with tempfile.TemporaryFile() as packed:
         with zipfile.ZipFile(packed, "w") as archive:
             for number, file in enumerate(files, 1):

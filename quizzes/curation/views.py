@@ -1,14 +1,13 @@
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from classifier.datasets.unpacking import GB
 from classifier.errors import InputError
 from classifier.limits import FORMATS
-from quizzes.common.pages import posted
+from quizzes.common.pages import page_of, posted
 from quizzes.curation import batches, editing
 from quizzes.curation.forms import BatchForm, EventFormSet, LabelForm
 from quizzes.people.access import educator_required, user_of
@@ -52,7 +51,7 @@ def batch(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(
         request,
         "curation/batch.html",
-        {"batch": upload, "page": Paginator(results, 100).get_page(request.GET.get("page"))},
+        {"batch": upload, "page": page_of(request, results, 100)},
     )
 
 
@@ -62,7 +61,7 @@ def clips(request: HttpRequest) -> HttpResponse:
     return render(
         request,
         "curation/clips.html",
-        {"form": form, "page": Paginator(form.clips(), 8).get_page(request.GET.get("page"))},
+        {"form": form, "page": page_of(request, form.clips(), 8)},
     )
 
 

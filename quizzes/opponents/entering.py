@@ -13,6 +13,7 @@ from quizzes.common.errors import Conflict
 from quizzes.common.storage import local_copy
 from quizzes.jobs import queue
 from quizzes.opponents.models import Entry, Opponent
+from quizzes.people import limits
 from quizzes.people.models import User
 
 ANSWER = "opponents.answer"
@@ -22,6 +23,7 @@ MAX_BYTES = 900 * 2**20
 def register(*, owner: User, name: str, file: UploadedFile) -> Opponent:
     if (file.size or 0) > MAX_BYTES:
         raise ModelError(f"The file is too large: the limit is {MAX_BYTES // 2**20} MB.")
+    limits.UPLOADS.spend(owner.pk)
     with local_copy(file) as path:
         manifest = Manifest.read(path, called=Path(file.name or "").name)
     if twin := owner.opponents.filter(version=manifest.version).first():

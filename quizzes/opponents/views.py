@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from classifier.errors import ModelError
+from classifier.errors import InputError
 from quizzes.assessments.views import own_assessment
-from quizzes.common.pages import posted, refusals_shown
+from quizzes.common.pages import page_of, posted, refusals_shown
 from quizzes.opponents import entering
 from quizzes.opponents.models import Opponent
 from quizzes.people.access import educator_required, user_of
@@ -34,9 +34,11 @@ def opponents(request: HttpRequest) -> HttpResponse:
             opponent = entering.register(owner=user_of(request), **form.cleaned_data)
             messages.success(request, f"“{opponent}” is registered. Enter it under a study's Models.")
             return redirect("opponents")
-        except ModelError as error:
+        except InputError as error:
             form.add_error("file", str(error))
-    return render(request, "opponents/list.html", {"form": form, "opponents": user_of(request).opponents.all()})
+    return render(
+        request, "opponents/list.html", {"form": form, "page": page_of(request, user_of(request).opponents.all(), 20)}
+    )
 
 
 @require_POST

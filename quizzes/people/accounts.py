@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
 from quizzes.common.errors import Conflict
+from quizzes.people import limits
 from quizzes.people.models import GUEST, Level, User
 
 INVITED = "invited"
@@ -40,10 +41,11 @@ def learner_for(request: HttpRequest, *, level: Level | None) -> User:
         user.level, user.seen_at = level, timezone.now()
         user.save(update_fields=["level", "seen_at"])
         return user
-    return new_guest(level)
+    return new_guest(request, level)
 
 
-def new_guest(level: Level | None = None) -> User:
+def new_guest(request: HttpRequest, level: Level | None = None) -> User:
+    limits.NEWCOMERS.spend(limits.address_of(request))
     guest = User(level=level)
     guest.set_unusable_password()
     guest.save()
@@ -59,10 +61,16 @@ def remember(request: HttpRequest, learner: User) -> None:
 
 
 @transaction.atomic
-def absorb(*, guest: User, into: User) -> None:
-    """A guest who signs in to an existing account brings their quizzes and cohorts along."""
+def absorb(*, guest: User, into: User, with_seats: bool) -> None:
+    """A guest who signs in to an existing account brings their quizzes along.
+
+    One with a seat may be the last person at a shared computer. They stay apart unless the account claims them, and
+    always when both are in one cohort; their personal link still opens their results.
+    """
+    if guest.seats.exists() and (not with_seats or guest.seats.filter(cohort__seats__learner=into).exists()):
+        return
     guest.attempts.update(learner=into)
-    guest.seats.exclude(cohort__seats__learner=into).update(learner=into)
+    guest.seats.update(learner=into)
     if not into.level_id:
         User.objects.filter(pk=into.pk).update(level=guest.level)
     guest.delete()
@@ -71,6 +79,8 @@ def absorb(*, guest: User, into: User) -> None:
 def delete_account(*, user: User) -> None:
     """Removes the user with their answers and recordings. An owner hands the site to the longest-serving educator."""
     with transaction.atomic():
+        user.seats.filter(listed=False).delete()
+        user.seats.update(erased=True)
         user.delete()
         if user.is_owner and (heir := User.objects.filter(is_educator=True).order_by("joined_at").first()):
             heir.is_owner = True

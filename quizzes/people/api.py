@@ -1,6 +1,7 @@
-from rest_framework import generics, serializers
+from rest_framework import serializers
 from rest_framework.permissions import AllowAny
 
+from quizzes.common.api import ListView
 from quizzes.people.models import Level
 
 
@@ -10,7 +11,7 @@ class LevelSerializer(serializers.ModelSerializer):
         fields = ["slug", "name"]
 
 
-class Levels(generics.ListAPIView):
+class Levels(ListView):
     """The training levels that a quiz can be taken at."""
 
     permission_classes = [AllowAny]

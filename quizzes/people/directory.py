@@ -2,14 +2,13 @@
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
 from django.db.models import Q
 from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from quizzes.common.pages import posted, public_address
+from quizzes.common.pages import page_of, posted, public_address
 from quizzes.people import accounts
 from quizzes.people.access import educator_required, user_of
 from quizzes.people.forms import NewPersonForm
@@ -26,7 +25,7 @@ def people(request: HttpRequest) -> HttpResponse:
     text = request.GET.get("q", "").replace("\0", "").strip()
     named = Q(name__icontains=text) | Q(email__icontains=text) | Q(username__icontains=text)
     found = accounts.known_to(user_of(request)).filter(named).select_related("level").order_by(Lower("name"), "pk")
-    page = Paginator(found, PER_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, found, PER_PAGE)
     rows = [(person, accounts.may_reset(educator=user_of(request), user=person)) for person in page]
     return render(request, "people/people.html", {"form": form, "page": page, "rows": rows, "q": text})
 

@@ -6,7 +6,9 @@ from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, PasswordResetForm, SetPasswordForm
 from django.core.validators import RegexValidator
 
-from quizzes.people.models import Level, User, folded
+from quizzes.common.errors import TooMany
+from quizzes.people import limits
+from quizzes.people.models import ApiToken, Level, User, folded
 
 PASSWORD_RULE = "At least 8 characters, and not a common one."
 
@@ -92,6 +94,25 @@ class SignInForm(AuthenticationForm):
     )
     error_messages = {**AuthenticationForm.error_messages, "invalid_login": "That name and password do not match."}
 
+    def clean(self) -> dict[str, Any]:
+        assert self.request
+        name, address = folded(self.cleaned_data.get("username", "")), limits.address_of(self.request)
+        counted = {
+            limits.WRONG_PASSWORDS_HERE: (name, address),
+            limits.WRONG_PASSWORDS_ANYWHERE: name,
+            limits.WRONG_PASSWORDS: address,
+        }
+        try:
+            for limit, who in counted.items():
+                limit.check(who)
+            return super().clean()
+        except TooMany as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+        except forms.ValidationError:
+            for limit, who in counted.items():
+                limit.strike(who)
+            raise
+
 
 class NewPasswordForm(SetPasswordForm):
     new_password1 = _password("new-password", label="New password", help_text=PASSWORD_RULE)
@@ -118,3 +139,10 @@ class DeleteForm(forms.Form):
     def clean_password(self) -> None:
         if not self.user.check_password(self.cleaned_data["password"]):
             raise forms.ValidationError("That is not your password.")
+
+
+class TokenForm(forms.ModelForm):
+    class Meta:
+        model = ApiToken
+        fields = ["name"]
+        labels = {"name": "What is the new token for?"}

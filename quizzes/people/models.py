@@ -67,3 +67,23 @@ class User(AbstractBaseUser):
     @property
     def has_account(self) -> bool:
         return bool(self.email or self.username)
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=60)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Strike(models.Model):
+    """One try that counts against a limit. Its key is a keyed hash, so no address or name is kept."""
+
+    key = models.CharField(max_length=40, db_index=True)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key

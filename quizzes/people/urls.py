@@ -13,6 +13,7 @@ pages = [
     path("password/set/<uidb64>/<token>/", views.SetPassword.as_view(), name="password-set"),
     path("account/", views.account, name="account"),
     path("account/password/", views.ChangePassword.as_view(), name="password-change"),
+    path("account/tokens/", views.api_tokens, name="tokens"),
     path("account/delete/", views.delete_account, name="delete-account"),
     path("people/", directory.people, name="people"),
     path("people/<int:pk>/password-link/", directory.password_link, name="password-link"),

@@ -12,10 +12,11 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
+from django.views.decorators.cache import never_cache
 
 from quizzes.common.errors import Conflict
 from quizzes.common.pages import next_page, posted, public_address
-from quizzes.people import accounts
+from quizzes.people import accounts, limits, tokens
 from quizzes.people.access import account_required, learner_required, user_of
 from quizzes.people.forms import (
     AccountForm,
@@ -25,6 +26,7 @@ from quizzes.people.forms import (
     ProfileForm,
     ResetForm,
     SignInForm,
+    TokenForm,
 )
 from quizzes.people.models import User
 
@@ -35,7 +37,8 @@ class SignIn(auth.LoginView):
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         if guest := accounts.guest_of(self.request):
-            accounts.absorb(guest=guest, into=User.objects.get(pk=form.get_user().pk))
+            account = User.objects.get(pk=form.get_user().pk)
+            accounts.absorb(guest=guest, into=account, with_seats="mine" in self.request.POST)
         return super().form_valid(form)
 
 
@@ -51,6 +54,11 @@ class AskForReset(SuccessMessageMixin, auth.PasswordResetView):
         return super().post(request, *args, **kwargs) if settings.EMAIL_HOST else self.get(request)
 
     def form_valid(self, form: Any) -> HttpResponse:
+        try:
+            limits.RESET_MAILS.spend(form.cleaned_data["email"].lower())
+        except Conflict as refusal:
+            form.add_error(None, str(refusal))
+            return self.form_invalid(form)
         self.extra_email_context = {"address": public_address(self.request, "")}
         return super().form_valid(form)
 
@@ -85,6 +93,11 @@ def sign_up(request: HttpRequest) -> HttpResponse:
     if not (settings.AUSCULT_SIGN_UP or request.session.get(accounts.INVITED)):
         raise PermissionDenied("Accounts on this site are made by its educators. Ask yours for a link.")
     form = _account_form(request)
+    try:
+        if form.is_valid() and not form.instance.pk:
+            limits.NEWCOMERS.spend(limits.address_of(request))
+    except Conflict as refusal:
+        form.add_error(None, str(refusal))
     if not form.is_valid():
         return render(request, "people/sign_up.html", {"form": form})
     login(request, form.save())
@@ -127,5 +140,21 @@ def delete_account(request: HttpRequest) -> HttpResponse:
         return render(request, "people/delete.html", {"form": form})
     accounts.delete_account(user=user)
     logout(request)
-    messages.success(request, "Everything that this site held about you is deleted.")
+    messages.success(request, "Your data is deleted.")
     return redirect("home")
+
+
+@never_cache
+@account_required
+def api_tokens(request: HttpRequest) -> HttpResponse:
+    user, form, secret = user_of(request), TokenForm(posted(request)), ""
+    if "revoke" in request.POST:
+        user.tokens.filter(
+            pk__in=[one.pk for one in user.tokens.all() if str(one.pk) == request.POST["revoke"]]
+        ).delete()
+        return redirect("tokens")
+    if form.is_valid() and user.tokens.count() >= tokens.MAX_TOKENS:
+        form.add_error(None, f"You have {tokens.MAX_TOKENS} tokens, which is the limit. Revoke one first.")
+    if form.is_valid():
+        secret, form = tokens.issue(user=user, name=form.cleaned_data["name"]), TokenForm()
+    return render(request, "people/tokens.html", {"form": form, "secret": secret, "tokens": user.tokens.order_by("pk")})

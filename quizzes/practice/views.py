@@ -1,11 +1,10 @@
-from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from classifier.findings import display
 from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.views import start_and_open
-from quizzes.common.pages import next_page
+from quizzes.common.pages import next_page, page_of
 from quizzes.people.access import learner_required, open_to_learners, user_of
 from quizzes.people.models import Level, User
 from quizzes.practice import chest, export, lessons, progress, rounds, schedule
@@ -47,7 +46,7 @@ def lesson(request: HttpRequest, key: str) -> HttpResponse:
 @open_to_learners
 def browse(request: HttpRequest) -> HttpResponse:
     form = FilterForm(request.GET, library.open_clips())
-    page = Paginator(form.clips(), CLIPS_PER_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, form.clips(), CLIPS_PER_PAGE)
     return render(request, "practice/browse.html", {"form": form, "page": page})
 
 

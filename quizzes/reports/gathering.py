@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,10 @@ from classifier.findings import Origin
 from quizzes.attempts.models import AIDS, Attempt, Question
 from quizzes.people.models import Level
 from quizzes.sounds.models import Prediction
-from quizzes.stats.responses import NONE, Array, Responses, coded, means, numbered
+from quizzes.stats.responses import LABELS, NONE, Array, Responses, coded, means, numbered
+
+ABANDONED_AFTER = timedelta(days=1)
+"""An attempt with no deadline is under way for this long, and then counts with the answers that it has."""
 
 
 @dataclass
@@ -33,6 +36,8 @@ class Gathered:
     learners: list[int] = field(default_factory=list)
     dates: tuple[date, date] | None = None
     missing: int = 0
+    disputed: int = 0
+    """Clips left out because they were graded under two labels."""
     speaker_share: float = 0
 
     @property
@@ -62,7 +67,7 @@ def _firsts(attempts: QuerySet[Attempt], left_out: Counter[str]) -> list[_Attemp
     fields = ("learner", "level", "dataset", "started_at", "finished_at", "deadline", "aids")
     rows = attempts.order_by("started_at").values_list(_text("pk"), _text("sitting__assessment"), *fields)
     for key, assessment, learner, level, dataset, started, finished, deadline, aids in rows:
-        running = bool(not finished and deadline and not Attempt(deadline=deadline).over)
+        running = not finished and not Attempt(deadline=deadline or started + ABANDONED_AFTER).over
         one = _Attempt(key, learner, level, dataset, started.date(), running, aids)
         if firsts.setdefault((assessment or dataset, learner), one) is not one:
             left_out["not a learner's first"] += 1
@@ -117,6 +122,12 @@ def gather(
     use = use[np.argsort(attempt[use], kind="stable")]
     learner_ids, clip_ids = np.array([one.learner for one in kept])[attempt], np.array(clips)
     use = use[np.unique(learner_ids[use] * (clip_ids.max() + 1) + clip_ids[use], return_index=True)[1]]
+    truth = coded(truths)
+    graded = np.unique(clip_ids[use] * len(LABELS) + truth[use]) // len(LABELS)
+    disputed = np.unique(graded[1:][np.diff(graded) == 0])
+    use, result.disputed = use[~np.isin(clip_ids[use], disputed)], len(disputed)
+    if not len(use):
+        return result
     counted = [one for one, counts in zip(kept, enough, strict=True) if counts]
     _describe(result, counted)
     result.missing = int((asked - answered)[enough].sum())
@@ -135,7 +146,7 @@ def gather(
         learner=learner,
         clip=clip,
         patient=patient,
-        truth=coded(truths)[use],
+        truth=truth[use],
         answer=answer[use],
         ai=ai,
         p_abnormal=p_abnormal,

@@ -1,9 +1,11 @@
 """Which answers a report is about, as chosen in its address."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.db.models import F
 from django.http import QueryDict
 
 from classifier.findings import Origin
@@ -71,7 +73,11 @@ class ReportForm(forms.Form):
             title, attempts = "Open quizzes", results.finished_quizzes()
         simulated = given["quizzes"] == "simulated"
         filters = {name: given[name] for name in ("origin", "since", "until")}
-        gathered = gather(attempts.filter(learner__is_simulated=simulated), before=before, **filters)
+        attempts = everyone = attempts.filter(learner__is_simulated=simulated)
+        if not given["quizzes"]:
+            attempts = attempts.filter(sitting__assessment__cohort__seats__learner=F("learner"))
+        gathered = gather(attempts, before=before, **filters)
+        gathered.left_out += Counter({"by learners removed from the cohort": everyone.count() - attempts.count()})
         difference = given["difference"] / 100 if given["difference"] else study.DEFAULT_DIFFERENCE
         figures = study.analyse(gathered.data, difference) if gathered.data else None
         sat = Assessment.objects.filter(sittings__attempt__in=attempts).distinct()

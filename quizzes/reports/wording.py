@@ -42,7 +42,7 @@ def about_sounds(scopes: Sequence[Figures]) -> str:
     (low, hardest), (high, easiest) = means[0], means[-1]
     text = f"Listeners did best on {easiest} ({high:.0%}) and worst on {hardest} ({low:.0%})"
     if round(high, 2) == round(low, 2):
-        text = f"Listeners averaged {high:.0%} on each sound"
+        text = f"Listeners averaged {high:.0%} on {'each sound' if len(means) > 1 else easiest}"
     return text + (f"; there were no clips of {' or '.join(absent)}." if absent else ".")
 
 

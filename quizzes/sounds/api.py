@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -5,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from quizzes.common.api import FileView, audio_response, picture_response, responds
+from quizzes.common.api import FileView, ListView, audio_response, picture_response, responds
 from quizzes.common.media import file_response
 from quizzes.people.access import IsLearner, OpenToLearners, user_of
 from quizzes.people.models import User
@@ -25,13 +27,14 @@ def _visible(request: Request) -> QuerySet[Clip]:
     return library.open_clips()
 
 
-class Collections(APIView):
-    permission_classes = [OpenToLearners]
+class Collections(ListView):
+    """The data sets that a quiz can draw from, the default first."""
 
-    @responds(CollectionSerializer(many=True))
-    def get(self, request: Request) -> Response:
-        """The data sets that a quiz can draw from, the default first."""
-        return Response(CollectionSerializer(library.collections(), many=True).data)
+    permission_classes = [OpenToLearners]
+    serializer_class = CollectionSerializer
+
+    def get_queryset(self) -> Any:
+        return library.collections()
 
 
 class ClipDetail(APIView):

@@ -2,13 +2,13 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Count, Prefetch, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from quizzes.common.pages import page_of
 from quizzes.jobs import queue
 from quizzes.people.access import educator_required, user_of
 from quizzes.sounds import library
@@ -29,7 +29,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "collections": library.collections(),
         "classes": CLASS_CHOICES,
         "reserved": clips.filter(recording__reserved=True).count(),
-        "page": Paginator(reported, 6).get_page(request.GET.get("page")),
+        "page": page_of(request, reported, 6),
         "job": library.latest_job(),
         "from_folder": bool(settings.AUSCULT_SOUNDS),
         "offline": settings.AUSCULT_OFFLINE,

@@ -6,6 +6,7 @@ from django.db import transaction
 from classifier.limits import check_size
 from quizzes.common.errors import Conflict
 from quizzes.jobs import queue
+from quizzes.people import limits
 from quizzes.people.models import User
 from quizzes.uploads.models import Upload
 
@@ -17,6 +18,7 @@ def receive(*, owner: User, file: UploadedFile) -> Upload:
     check_size(file.size or 0)
     if owner.uploads.count() >= MAX_PER_USER:
         raise Conflict("too_many_uploads", f"You have {MAX_PER_USER} recordings, which is the limit. Delete one first.")
+    limits.UPLOADS.spend(owner.pk)
     upload = Upload(owner=owner, name=file.name or "Recording")
     upload.original.save("original", file, save=False)
     with transaction.atomic():

@@ -52,3 +52,14 @@ def bucket():
             "AWS_EC2_METADATA_DISABLED": "true",
         }
         yield variables | {name.upper(): value for name, value in keys.items()}
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def postgres_or_sqlite(request, simulated_data, tmp_path):
+    """The variables that put `simulated_data`'s site on each database."""
+    if request.param == "sqlite":
+        return {}
+    variables = {"DATABASE_URL": request.getfixturevalue("postgres")}
+    serving.run(simulated_data, "backup", tmp_path / "site.zip").check_returncode()
+    serving.run(simulated_data, "restore", tmp_path / "site.zip", **variables).check_returncode()
+    return variables

@@ -47,7 +47,7 @@ def contents(backup):
 def seen_by(educator, learner, address):
     """An assessment's report and answers, and the sound of its clips."""
     report = educator.get(f"/api/v1/reports/study/?assessment={address.split('/')[-2]}").json()
-    (attempt,) = learner.get("/api/v1/assessments/").json()[0]["attempts"]
+    (attempt,) = learner.get("/api/v1/assessments/").json()["results"][0]["attempts"]
     questions = learner.get(f"/api/v1/attempts/{attempt}/").json()["questions"]
     sounds = [learner.get(one["audio"]).content for one in questions]
     assert report["answers"] == 16
@@ -110,6 +110,25 @@ def test_restore_overwrites_only_when_told_and_keeps_what_it_replaces(backed_up,
     assert dump(simulated_data) != before
     succeeds(tmp_path / "back", "restore", *(simulated_data / "backups").glob("before-restore-*"))
     assert dump(tmp_path / "back") == before
+
+
+def test_restore_refuses_a_running_site_and_mends_a_damaged_one(simulated_data, tmp_path):
+    file, clip = tmp_path / "site.zip", next((simulated_data / "media").rglob("*.wav"))
+    succeeds(simulated_data, "backup", file)
+    before, sound, whole = dump(simulated_data), clip.read_bytes(), file.read_bytes()
+    with Site(simulated_data) as site:
+        Visitor(site.url).get("/")
+        assert "in use" in fails(simulated_data, "restore", file, "--overwrite")
+
+    clip.unlink()
+    assert "1 media files are missing" in fails(simulated_data, "backup", file)
+    assert (file.read_bytes() == whole, (tmp_path / "site-incomplete.zip").exists()) == (True, True)
+
+    clip.write_bytes(sound[::-1])
+    (simulated_data / "auscult.sqlite3").write_bytes(b"damaged" * 999)
+    assert "cannot be used" in fails(simulated_data, "backup", file)
+    assert "damaged database is in" in succeeds(simulated_data, "restore", file, "--overwrite")
+    assert (dump(simulated_data) == before, clip.read_bytes() == sound) == (True, True)
 
 
 def test_a_damaged_or_newer_backup_changes_nothing(backed_up, tmp_path):

@@ -86,3 +86,18 @@ def test_the_schema_is_valid_and_errors_have_one_shape(client):
         factories.post(client, "attempts/", [1]),
     ):
         assert response.json().keys() == {"code", "message", "details"}
+
+
+def test_production_settings_are_clean_and_work_behind_a_proxy(simulated_data):
+    public, port = {"AUSCULT_URL": "https://lung.example.org"}, serving.free_port()
+    done = serving.run(simulated_data, "check", "--deploy", "--fail-level", "WARNING", **public)
+    assert "no issues (0 silenced)" in done.stdout, done.stderr
+    command = [*serving.MANAGE, "serve", "--port", port]
+    with serving.running(command, port, env=serving.environment(simulated_data, **public)):
+        proxied = {"Host": "lung.example.org", "X-Forwarded-Proto": "https"}
+        plain, secure = (
+            requests.get(f"http://127.0.0.1:{port}/sign-in/", headers=one, allow_redirects=False)
+            for one in ({}, proxied)
+        )
+    assert (plain.status_code, secure.status_code) == (301, 200)
+    assert ("Secure" in secure.headers["Set-Cookie"], "Strict-Transport-Security" in secure.headers) == (True, True)

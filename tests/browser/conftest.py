@@ -23,7 +23,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a site in a new browser profile. A script error, or a request to another host, fails the test."""
+    """Opens a site in a new browser profile. A script error, a policy breach or an outside request fails the test."""
     contexts, faults = [], []
 
     def new_page(site, width=1280, **options):
@@ -34,6 +34,7 @@ def visit(browser):
         context.on(
             "request", lambda request: re.match(f"{site.url}/|data:|blob:", request.url) or faults.append(request.url)
         )
+        context.on("console", lambda note: "Content Security Policy" not in note.text or faults.append(note.text))
         context.on("response", lambda response: response.status < 500 or faults.append(response.url))
         return context.new_page()
 

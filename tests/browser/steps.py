@@ -113,11 +113,11 @@ def as_educator(site, page):
 def check_page(page):
     """No WCAG 2.2 AA violation and no sideways scroll: on a phone in the dark, and on a desk in the light."""
     size = page.viewport_size
-    page.wait_for_function("!document.querySelector('[data-sound] .scope[hidden], .chart:empty')")
+    page.wait_for_function("() => !document.querySelector('[data-sound] .scope[hidden], .chart:empty')")
     for width, scheme in ((390, "dark"), (1280, "light")):
         page.set_viewport_size({"width": width, "height": 844})
         page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+        page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth", timeout=5000)
         if folder := os.environ.get("AUSCULT_TEST_SHOTS"):
             page.wait_for_timeout(300)  # Plotly redraws after a resize
             name = re.sub(r"\W+", "-", re.sub(r"[0-9a-f-]{36}", "", f"{urlparse(page.url).path} {page.title()}"))

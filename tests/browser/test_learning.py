@@ -86,11 +86,11 @@ def test_sound_check_then_learning_from_a_miss(site, visit, width):
     assert steps.stored(site, latest) == [("speaker", "certain")]
     track = page.locator("#quiz .track")
     track.click(position={"x": 0.75 * track.bounding_box()["width"], "y": 80})
-    page.wait_for_function("Math.abs(document.querySelector('#quiz audio').currentTime - 6.3) < 0.4")
+    page.wait_for_function("() => Math.abs(document.querySelector('#quiz audio').currentTime - 6.3) < 0.4")
     page.locator("#quiz .mark").nth(1).click()
     expect(page.locator("#quiz [data-loop]")).to_contain_text("Loop 2/")
     page.evaluate("window.jumps = 0; document.querySelector('#quiz audio').addEventListener('seeked', () => jumps++)")
-    page.wait_for_function("jumps >= 2")
+    page.wait_for_function("() => jumps >= 2")
     steps.press(page, "Slow")
     assert (audio(page, "playbackRate"), audio(page, "preservesPitch")) == (0.6, True)
 
@@ -169,6 +169,6 @@ def test_every_page_is_accessible(site, visit):
     expect(page.locator(".pairs").first.locator("tbody tr")).to_have_count(6)
     steps.check_page(page)
     paths = "learn learn/rhonchi sounds sound-check practice progress model library people recordings account"
-    for path in [*paths.split(), "account/password", "account/delete", "api/v1/docs"]:
+    for path in [*paths.split(), "account/password", "account/tokens", "account/delete", "api/v1/docs"]:
         page.goto(f"/{path}/")
         steps.check_page(page)

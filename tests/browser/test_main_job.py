@@ -35,7 +35,7 @@ def check_feedback(page, truth, choice, origin):
     expect(page.locator("#verdict")).to_contain_text(re.compile(f"{'Right' if choice == truth else 'Wrong'}.*{truth}"))
     expect(page.locator("#listen-for")).not_to_be_empty()
     scope = page.locator("#quiz .scope")
-    page.wait_for_function("document.querySelector('#quiz .track img').naturalWidth > 500")
+    page.wait_for_function("() => document.querySelector('#quiz .track img').naturalWidth > 500")
     expect(scope).to_contain_text(re.compile("1000 Hz.*7 s", re.DOTALL))
     for part in (".wave", ".playhead", ".mark", ".trace"):
         expect(scope.locator(part).first).to_be_visible()

@@ -76,6 +76,8 @@ def test_the_same_sound_gets_the_same_answer_in_any_form(form, model, tmp_path):
         (lambda: b"", "empty"),
         (lambda: saved()[:44], "cut off"),
         (lambda: saved()[:50_000], "cut off"),
+        (lambda: saved("AIFF")[:30_000], "cut off"),
+        (lambda: saved("RF64")[:30_000], "cut off"),
         (lambda: saved("FLAC")[:30_000], "cut off"),
         (lambda: saved("MP3", rate=44_100)[:15_000], "cut off"),
         (lambda: saved("OGG")[:9_000], "cut off"),

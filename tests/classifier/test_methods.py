@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 import sys
 from collections import Counter
 
@@ -49,8 +50,25 @@ def test_a_method_learns_the_labels_that_the_data_has_and_answers_in_the_four_cl
     for one in results:
         assert set(one["own_labels"]) == {"normal", "wheezes", "bronchial", "crackles+wheezes"}
         assert sum(one["probabilities"].values()) == pytest.approx(1, abs=1e-5)
-        assert one["probabilities"][one["label"]] == max(one["probabilities"].values())
+        likeliest = max(one["own_labels"], key=one["own_labels"].get)
+        assert (one["label"] == "normal") == (likeliest == "normal")
+        assert likeliest != "bronchial" or not one["events"]
     assert command("evaluate", "--data", folder, "--model", hmm, "--json")["datasets"]["own-patient"]["patients"] == 5
+
+
+def test_naming_the_patients_after_training_does_not_let_a_fold_score_what_it_heard(folder, tmp_path):
+    for file in folder.glob("[nw]*.wav"):
+        (tmp_path / "data" / file.stem.split()[0]).mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, tmp_path / "data" / file.stem.split()[0])
+    command("train", "--method", "mfcc-svm", "--data", tmp_path / "data", "--out", tmp_path / "model")
+    assert command("evaluate", "--data", folder, "--model", tmp_path / "model", "--json")["split_by_recording"] == 10
+    command("train", "--method", "mfcc-hmm", "--data", tmp_path / "data", "--out", tmp_path / "model")
+    with pytest.raises(CommandError, match="another kind of file"):
+        command("train", "--method", "mfcc-hmm", "--data", folder, "--out", folder / "labels.csv")
+
+
+def test_the_first_stage_decides_whether_a_sound_is_abnormal():
+    assert kim.KimSvm("resnet50").decide(np.array([0.4, 0.25, 0.35])) == 2
 
 
 def test_the_chains_run_left_to_right(hmm):

@@ -21,7 +21,7 @@ from tests.factories import signed_in
 # Open to all, or about the asker alone; or opened by a secret in the address.
 UNOWNED = """
     home start-quiz learn lesson browse sound-check practice progress download-data model enter-code assignments
-    sign-in sign-up sign-out password-reset password-change account delete-account uploads health
+    sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
     first-educator password-set join personal-link
     api:levels api:collections api:attempts api:rounds api:uploads api:assessments api:schema api:docs api:not-found
 """

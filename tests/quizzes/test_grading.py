@@ -122,6 +122,6 @@ def test_canvas_and_moodle_get_their_own_identifiers_back(cohort, educator, lear
         ["Two, Ben", "102", "0008", "btwo", "Lung A", ""],
     ]
     assert exported(educator, made, "moodle.csv")[1:] == [
-        ["aone", "101", "", "75.0"],
+        ["aone", "0007", "", "75.0"],
         ["", "", "visitor@example.org", "100.0"],
     ]

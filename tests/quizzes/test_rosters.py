@@ -128,8 +128,10 @@ def test_a_cohort_can_be_kept_to_its_roster_or_closed(listed):
 def test_a_stranger_gets_a_new_seat_that_the_educator_can_match(listed, educator):
     join(listed)
     joined, ben = listed.seats.get(name="Someone"), listed.seats.get(name="Ben Two")
+    joined.extra_times.create(assessment=factories.assessment(listed, 1), minutes=30)
     signed_in(educator).post(f"/cohorts/{listed.pk}/learners/{joined.pk}/", {"name": "Someone", "same_as": ben.pk})
     assert list(listed.seats.values_list("name", "learner")) == [("Ada One", None), ("Ben Two", joined.learner_id)]
+    assert ben.extra_times.get().minutes == 30
 
 
 def test_a_personal_link_lets_a_guest_in_anywhere_but_never_opens_an_account(listed):
@@ -145,8 +147,49 @@ def test_a_seat_follows_a_guest_who_signs_in_and_keeps_them_from_being_cleaned_a
     settings.SESSION_COOKIE_AGE, age = 0, settings.SESSION_COOKIE_AGE
     assert accounts.remove_abandoned_guests() == 0
     settings.SESSION_COOKIE_AGE = age
-    client.post("/sign-in/", {"username": learner.email, "password": PASSWORD})
+    client.post("/sign-in/", {"username": learner.email, "password": PASSWORD, "mine": "on"})
     assert listed.seats.get(name="Ada One").learner == learner
+
+
+@pytest.mark.parametrize(("ben_is_seated", "ticked"), [(False, {}), (True, {"mine": "on"})])
+def test_the_next_person_at_a_shared_computer_does_not_get_the_last_ones_grade(listed, learner, ben_is_seated, ticked):
+    if ben_is_seated:
+        join(listed, "008", signed_in(learner))
+    join(listed, "007", computer := Client())
+    ada = listed.seats.get(name="Ada One").learner
+    attempt = factories.sit(factories.assessment(listed, 1), ada)
+    computer.post("/sign-in/", {"username": learner.email, "password": PASSWORD} | ticked)
+    assert (listed.seats.get(name="Ada One").learner, ada.attempts.get()) == (ada, attempt)
+
+
+def test_a_personal_link_at_a_shared_computer_opens_its_own_seat(listed):
+    computer = Client()
+    for seat in listed.seats.all():
+        assert f"as {seat.name}" in computer.post(f"/seat/{seat.token}/", follow=True).text
+    assert len(set(listed.seats.values_list("learner"))) == 2
+
+
+def test_deleting_ones_data_leaves_the_rosters_row_and_says_so(listed):
+    for known_as in ("007", "stranger"):
+        join(listed, known_as, client := Client())
+        client.post("/account/delete/")
+    assert list(listed.seats.values_list("name", "learner", "erased")) == [
+        ("Ada One", None, True),
+        ("Ben Two", None, False),
+    ]
+
+
+def test_an_id_alone_never_puts_another_person_on_a_seat(listed):
+    def enrolled(text):
+        done = enrolling.enrol(cohort=listed, roster=read_roster(text.encode(), LEVELS))
+        return [outcome for _, _, outcome in done.rows] + [message for _, message in done.problems]
+
+    for row in ("Cat Three,,007", "Cat One,cat@example.org,007"):
+        assert "cannot be told apart from Ada One" in enrolled(f"name,email,id\n{row}")[0]
+    assert enrolled("name,id\nAda B. One,007") == ["changed"]
+    canvas = 'Student,ID,SIS User ID,SIS Login ID,Section\n"New, Nina",008,777,nn,A\n"Two, Ben",5501,008,bt,A'
+    assert (enrolled(canvas), enrolled(canvas)) == (["new", "changed"], ["unchanged"] * 2)
+    assert list(listed.seats.values_list("student_id", flat=True)) == ["007", "008", "777"]
 
 
 def test_the_code_admits_to_a_site_with_no_guests_and_no_sign_up(listed, client, settings):

@@ -8,6 +8,7 @@ import pytest
 from django.utils import timezone
 
 from quizzes.assessments import grading
+from quizzes.attempts import results
 from quizzes.attempts.models import Answer, Attempt
 from tests import factories
 from tests.factories import post, signed_in
@@ -83,6 +84,8 @@ def test_the_window_and_extra_time(cohort, educator, clock):
     assert ada.start()["seconds_left"] == pytest.approx(600, abs=30)
     clock(minutes=11)
     assert (ada.answer(1).json()["code"], ada.start()["code"]) == ("time_up", "closed")
+    result = results.result_of(Attempt.objects.get())
+    assert (result.overall.learner.total, sum(one.learner.total for one in result.classes)) == (12, 0)
     signed_in(educator).post(
         f"/assessments/{ada.assessment.pk}/extra-time/", {"seat": cohort.seats.get().pk, "minutes": 15}
     )

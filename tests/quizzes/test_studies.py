@@ -10,7 +10,8 @@ from django.utils import timezone
 from quizzes.assessments import sitting
 from quizzes.assessments.models import Assessment
 from quizzes.attempts import answering
-from quizzes.attempts.models import Attempt
+from quizzes.attempts.models import Attempt, Question
+from quizzes.common.errors import Conflict
 from quizzes.sounds.models import Clip
 from tests import factories
 from tests.factories import LABELS, command, signed_in
@@ -84,6 +85,9 @@ def test_first_attempts_count_and_the_rest_are_accounted_for(taken, educator):
     take(taken, taken.cohort.seats.filter(level="student").first().learner, 12)
     take(taken, factories.seated(taken.cohort, "gave-up"), 2, answered=2)
     take(taken, factories.seated(taken.cohort, "most", "fellow"), 8, answered=8)
+    Attempt.objects.update(deadline=timezone.now() - timedelta(minutes=1))
+    take(taken, factories.seated(taken.cohort, "slow"), 8, answered=8)
+    take(taken, factories.seated(taken.cohort, "trial-run"), 12).learner.seats.all().delete()
     old = take(taken, factories.seated(taken.cohort, "early"), 1)
     Attempt.objects.filter(pk=old.pk).update(started_at=timezone.now() - timedelta(9))
     figures = report(educator, f"assessment={taken.pk}&since={timezone.now().date() - timedelta(1)}")
@@ -91,6 +95,8 @@ def test_first_attempts_count_and_the_rest_are_accounted_for(taken, educator):
         "not a learner's first": 1,
         "with under half of the questions answered": 1,
         "outside the dates": 1,
+        "still under way": 1,
+        "by learners removed from the cohort": 1,
     }
     assert [(one["group"], one["n"], one["mean"]) for one in figures["groups"]] == [
         ("student", 4, pytest.approx(19 / 48)),
@@ -113,6 +119,13 @@ def test_origins_never_mix_in_a_report_over_cohorts(cohort, educator):
     ] == [0.25, 1]
 
 
+def test_a_clip_graded_under_two_labels_is_left_out_and_named(taken, educator):
+    question = Question.objects.filter(label="normal").first()
+    Question.objects.filter(pk=question.pk).update(label="rhonchi")
+    assert report(educator, f"cohort={taken.cohort_id}")["clips"] == 11
+    assert "1, graded under two labels" in signed_in(educator).get(f"/report/?cohort={taken.cohort_id}").text
+
+
 def test_a_post_test_is_paired_with_its_pre_test(cohort, educator):
     pre = factories.assessment(cohort)
     post = factories.assessment(cohort, pre_test=pre)
@@ -121,6 +134,8 @@ def test_a_post_test_is_paired_with_its_pre_test(cohort, educator):
         for made, right in ((pre, before), (post, after)):
             if right:
                 take(made, learner, right)
+    with pytest.raises(Conflict, match="started the post-test"):
+        sitting.start(assessment=pre, learner=learner)
     (change,) = report(educator, f"assessment={post.pk}")["pre_post"]
     assert (change["n"], change["difference"], change["t"]) == (2, 0.375, pytest.approx(3))
 
@@ -139,7 +154,7 @@ def test_the_exported_table_is_pseudonymous_and_gives_the_same_numbers(taken, ed
 
 def test_the_page_has_six_valid_panels_and_a_true_methods_paragraph(taken, educator, django_assert_max_num_queries):
     client = signed_in(educator)
-    with django_assert_max_num_queries(12):
+    with django_assert_max_num_queries(14):
         page = client.get(f"/report/?assessment={taken.pk}&published=on")
     figures = [page.context["by_sound"], *(panel["figure"] for panel in page.context["panels"])]
     drawn = [go.Figure(json.loads(re.sub(r'"--\w+"', '"black"', json.dumps(figure)))) for figure in figures]

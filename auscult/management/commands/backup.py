@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import CommandParser
+from django.core.management.base import CommandError, CommandParser
 
 from auscult.backups import saving
 from quizzes.common.commands import ReportingCommand
@@ -16,12 +16,12 @@ class Command(ReportingCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         with self.progress() as progress:
-            contents = saving.save(file, progress)
-        for name in contents.missing:
-            self.stderr.write(f"{name} is not in the backup: it was deleted meanwhile, or is lost.")
+            contents, file = saving.save(file, progress)
         rows = sum(contents.rows.values())
         self.report(
             options,
             {"file": str(file), "rows": rows, "media": len(contents.media), "missing": contents.missing},
             f"Wrote {file}: {rows} rows and {len(contents.media)} media files. It holds personal data; keep it safe.",
         )
+        if lost := contents.missing:
+            raise CommandError(f"The backup is incomplete: {len(lost)} media files are missing, such as {lost[0]}.")

@@ -35,6 +35,7 @@ WAITRESS = {
     "channel_timeout": 30,
     "cleanup_interval": 5,
     "asyncore_use_poll": True,
+    "clear_untrusted_proxy_headers": False,  # the settings decide whether to believe them
 }
 
 

@@ -25,10 +25,14 @@ class TrainingCommand(ReportingCommand):
         parser.add_argument("--seed", type=whole_number(0, 2**32 - 1), default=0)
         parser.add_argument("--weights", type=Path, metavar="FILE", help="for kim methods: the extractor's weights")
 
-    def check_writable(self, out: Path, example: str) -> None:
-        """Before the work, and not an hour into it."""
+    def check_writable(self, out: Path, example: str, mark: bytes) -> None:
+        """Before the work, and not an hour into it. Only an earlier result, known by its `mark`, is replaced."""
         if out.is_dir():
             raise CommandError(f"{out} is a folder. Name the file to write, such as {out / example}.")
+        if out.is_file() and out.stat().st_size:
+            with out.open("rb") as file:
+                if mark not in file.read(64):
+                    raise CommandError(f"{out} exists, and is another kind of file. Name a new one.")
         trial = out.with_name(f".{out.name}.trial")
         write_atomically(trial, b"")
         trial.unlink()
@@ -45,7 +49,7 @@ class TrainingCommand(ReportingCommand):
         sources = usable(found.sources)
         if unnamed := sum(one.patient == one.take for one in sources):
             self.stderr.write(
-                f"{unnamed} recordings name no patient, so each counts as one. If some share a patient, "
+                f"\n{unnamed} recordings name no patient, so each counts as one. If some share a patient, "
                 "the figures flatter: add a manifest with the columns file, label and patient."
             )
         return sources

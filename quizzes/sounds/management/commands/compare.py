@@ -38,7 +38,7 @@ class Command(TrainingCommand):
             return self.report(options, listed, "\n".join(f"{one['method']:<22}{one['description']}" for one in listed))
         if not data:
             raise CommandError("Name the recordings with --data DIR, or ask for --list.")
-        self.check_writable(out, "comparison.html")
+        self.check_writable(out, "comparison.html", b"<!doctype html>")
         methods = [name for given in options["methods"] or [] for name in given.split(",") if name]
         for text in methods:
             names.check(text.partition(":")[0])
@@ -50,9 +50,7 @@ class Command(TrainingCommand):
             methods += [f"mfcc-hmm:{name}={value}" for one in kotb.SWEEP for name, value in one.items()]
         with self.reading(data) as (found, progress):
             sources = running.sample(self.patients_of(found), options["patients"], options["seed"])
-            bench = running.Bench(
-                sources, found.digests, settings.AUSCULT_MODEL, settings.AUSCULT_CACHE, options["seed"], progress
-            )
+            bench = running.Bench(sources, found.digests, settings.AUSCULT_CACHE, options["seed"], progress)
             runs = bench.run(methods or WITHOUT_DOWNLOAD, options["weights"], random_split=options["random_split"])
         result = figures.figures_of(runs, sources)
         write_atomically(out, writing.as_html(result).encode())

@@ -26,7 +26,7 @@ class Command(TrainingCommand):
 
     def handle(self, *args: Any, data: Path, out: Path, method: str, **options: Any) -> None:
         names.check(method.partition(":")[0])
-        self.check_writable(out, "model.safetensors")
+        self.check_writable(out, "model.safetensors", b'{"__metadata__":{"auscult"')
         fit = self._own if method.startswith(names.OWN) else self._published
         manifest = fit(data, out, method, options)
         patients = len(manifest.held_out)
