@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from classifier.datasets.base import AUDIO_SUFFIXES, Dataset, Skipped, Source
@@ -33,6 +34,15 @@ DATASETS = {
     )
     for origin, name in zip(Origin, ("patients", "manikin", "simulated sounds"), strict=True)
 }
+
+
+def standing_alone(source: Source) -> Source:
+    """The recording as a patient by itself, if it is one of a site's own patients'. Any other comes back as it is."""
+    return (
+        replace(source, patient=f"recording {source.take}")
+        if source.dataset == DATASETS[Origin.PATIENT].key
+        else source
+    )
 
 
 def read_manifest(data: bytes) -> list[Row]:

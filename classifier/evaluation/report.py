@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from classifier.datasets import DATASETS, SIMULATOR
+from classifier.datasets import DATASETS, SIMULATOR, own
 from classifier.datasets.base import Source, age_band
 from classifier.decoding import load
 from classifier.evaluation import metrics
@@ -39,8 +39,8 @@ def evaluate(model: Listener, sources: Sequence[Source], progress: Progress = un
     groups: dict[str, list[Scored]] = defaultdict(list)
     unscorable, alone = 0, 0
     for source in tracked(sources, "Scoring recordings", progress):
-        if source.take and source.take_key in model.manifest.held_out:  # it named no patient in training
-            source, alone = replace(source, patient=source.take), alone + 1
+        if (single := own.standing_alone(source)) is not source and single.patient_key in model.manifest.held_out:
+            source, alone = single, alone + 1  # it named no patient in training
         if DATASETS[source.dataset].origin is Origin.PATIENT and model.may_have_heard(source.dataset, source.patient):
             unscorable += 1
         elif not source.distractor:

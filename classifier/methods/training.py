@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,8 +25,7 @@ from classifier.training.folds import FOLDS, assign_folds, counts_of
 
 def usable(sources: Sequence[Source]) -> list[Source]:
     """Patients' labelled recordings. One of a site's own that names no patient counts as a patient by itself."""
-    ours = own.DATASETS[Origin.PATIENT].key
-    named = (replace(one, patient=one.take) if one.dataset == ours and not one.patient else one for one in sources)
+    named = (one if one.patient else own.standing_alone(one) for one in sources)
     return [one for one in named if one.findings and one.patient and DATASETS[one.dataset].origin is Origin.PATIENT]
 
 

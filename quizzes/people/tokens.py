@@ -34,7 +34,7 @@ class Bearer(BaseAuthentication):
         raise AuthenticationFailed("That token is wrong, or has been revoked.")
 
 
-class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+class BearerScheme(OpenApiAuthenticationExtension):
     target_class = Bearer
     name = "token"
 

@@ -86,7 +86,7 @@ def test_the_disk_is_full(simulated_data):
         assert (refused.status_code, refused.json()["code"]) == (503, "unavailable")
         assert "disk may be full" in refused.json()["message"]
         sent = educator.post("/recordings/", files={"file": ("a.wav", learner.get(first["audio"]).content)})
-        assert (sent.status_code, "disk is full" in sent.text) == (503, True)
+        assert (sent.status_code, "disk may be full" in sent.text) == (503, True)
         assert set((simulated_data / "media").rglob("*.*")) == files
 
         web.rlimit(psutil.RLIMIT_FSIZE, before)

@@ -59,7 +59,7 @@ def test_a_whole_quiz_and_its_result_on_the_educators_page(started, visit):
     steps.start_quiz(page, "Resident")
     steps.press(page, "Play the clip")  # the second click
     truths, pages, sounds = steps.truths(site, page), set(), set()
-    assert (page.locator("#quiz .tag").all_inner_texts() == ["Simulated"]) == (origin == "simulated")
+    assert (page.locator("#quiz .tag:visible").all_inner_texts() == ["Simulated"]) == (origin == "simulated")
     for number, truth in enumerate(truths, 1):
         steps.at_question(page, number)
         steps.plays(page)

@@ -1,7 +1,9 @@
 import errno
 
 import pytest
+from django.core.files.base import ContentFile
 
+from quizzes.common.storage import DiskStorage
 from quizzes.jobs import queue
 from quizzes.jobs.models import Job
 
@@ -45,3 +47,14 @@ def test_a_full_disk_is_named(sent):
 
     queue.run(queue.enqueue("task").pk, work)
     assert "disk is full" in Job.objects.get().message
+
+
+def test_a_write_that_runs_out_of_space_leaves_no_file(tmp_path):
+    class Endless(ContentFile):
+        def chunks(self, chunk_size=None):
+            yield b"half"
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(OSError, match="No space"):
+        DiskStorage(tmp_path).save("clip.wav", Endless(b""))
+    assert not list(tmp_path.iterdir())

@@ -47,7 +47,7 @@ class TrainingCommand(ReportingCommand):
         from classifier.methods.training import usable
 
         sources = usable(found.sources)
-        if unnamed := sum(one.patient == one.take for one in sources):
+        if unnamed := len(set(sources) - set(found.sources)):
             self.stderr.write(
                 f"\n{unnamed} recordings name no patient, so each counts as one. If some share a patient, "
                 "the figures flatter: add a manifest with the columns file, label and patient."

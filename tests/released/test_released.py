@@ -1,0 +1,48 @@
+"""What each earlier release stored opens whole in this one."""
+
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from classifier.findings import Finding
+from classifier.listener import load_model
+from classifier.simulator import simulate
+from tests import serving
+
+each_release = pytest.mark.parametrize("release", [one.parent for one in Path(__file__).parent.glob("*/facts.json")])
+ASK = """from django.test import Client
+print(Client().get({report!r}, headers={{"Host": "localhost", "Authorization": "Bearer {token}"}}).text)"""
+
+
+def counts(path):
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+        tables = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        ours = [name for name in tables if name.split("_")[0] not in ("auth", "django", "sqlite")]
+        return {name: database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in ours}
+
+
+@each_release
+@pytest.mark.parametrize("stored", ["database", "backup"])
+def test_a_site_opens_whole(release, stored, tmp_path):
+    facts, data = json.loads((release / "facts.json").read_text()), tmp_path / "data"
+    with zipfile.ZipFile(release / "database.zip") as archive:
+        before = counts(original := Path(archive.extract("copy", data)))
+    assert all(before.values())
+    if stored == "database":
+        original.rename(data / "auscult.sqlite3")
+    done = serving.run(data, *(["migrate"] if stored == "database" else ["restore", release / "backup.zip"]))
+    assert done.returncode == 0, done.stderr
+    assert counts(data / "auscult.sqlite3").items() >= before.items()
+    report = json.loads(serving.run(data, "shell", "--no-imports", "-c", ASK.format(**facts)).stdout)
+    assert [(one["n"], one["mean"]) for one in report["groups"]] == [(one["n"], one["mean"]) for one in facts["groups"]]
+
+
+@each_release
+def test_a_model_file_still_answers(release):
+    verdict = load_model(release / "hmm.safetensors").predict(simulate(Finding.WHEEZES, 502, clarity=1).sound.cut(0, 3))
+    assert (verdict.label, set(verdict.own_labels)) == ("wheezes", {"normal", "wheezes"})
