@@ -3,7 +3,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import ValidationError
@@ -75,7 +75,7 @@ class AttemptDetail(APIView):
 
 class QuestionAudio(FileView):
     @audio_response
-    def get(self, request: Request, pk: UUID) -> HttpResponse:
+    def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         question = _own_question(request, pk, feedback=False)
         answering.check_audible(question)
         return audio_of(request, question.clip)
@@ -83,7 +83,7 @@ class QuestionAudio(FileView):
 
 class QuestionSpectrogram(FileView):
     @picture_response
-    def get(self, request: Request, pk: UUID) -> HttpResponse:
+    def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         question = _own_question(request, pk, feedback=False)
         if not (question.revealed or (question.given and "picture" in question.attempt.aids)):
             raise Http404

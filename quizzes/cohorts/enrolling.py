@@ -114,7 +114,9 @@ def join(*, cohort: Cohort, learner: User, level: Level | None, name: str = "", 
     if cohort.is_study:
         return _sit(_participant(cohort, learner), learner, level)
     said = {one.casefold() for one in (known_as, learner.email) if one}
-    matches = [seat for seat in cohort.seats.all() if seat.keys & said]
+    # Plain values, since a whole hall joins at once and each holds the lock meanwhile.
+    rows = cohort.seats.values_list("pk", "email", "student_id", "username") if said else ()
+    matches = list(cohort.seats.filter(pk__in=[pk for pk, *keys in rows if said & set(map(str.casefold, keys))]))
     if free := [seat for seat in matches if not seat.learner_id]:
         return _sit(free[0], learner, level)
     if matches:

@@ -91,8 +91,4 @@ class Seat(models.Model):
     @property
     def keys(self) -> set[str]:
         """What its learner could say to be recognised."""
-        return {
-            one.casefold()
-            for one in (self.email, self.student_id, self.username, self.canvas.get("SIS User ID"))
-            if one
-        }
+        return {one.casefold() for one in (self.email, self.student_id, self.username) if one}

@@ -93,7 +93,7 @@ class ReportingCommand(Command):
 
 
 def rounded(figures: Any) -> Any:
-    return json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 4))
+    return json.loads(json.dumps(figures), parse_float=lambda text: round(float(text), 5))
 
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:

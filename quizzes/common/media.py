@@ -1,9 +1,10 @@
 """Sends stored files, honouring byte ranges."""
 
+import io
 import re
 
 from django.db.models.fields.files import FieldFile
-from django.http import Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from rest_framework.request import Request
 
 from quizzes.common.storage import content_of
@@ -27,7 +28,7 @@ def byte_range(header: str, size: int) -> range | None:
     return range(int(first), min(int(last) + 1, size) if last else size)
 
 
-def file_response(request: Request, stored: FieldFile, content_type: str) -> HttpResponse:
+def file_response(request: Request, stored: FieldFile, content_type: str) -> HttpResponseBase:
     """No name, date or ETag is sent: each could tell one clip from another."""
     try:
         content = content_of(stored)
@@ -41,4 +42,5 @@ def file_response(request: Request, stored: FieldFile, content_type: str) -> Htt
     if wanted:
         headers["Content-Range"] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
         content = content[wanted.start : wanted.stop]
-    return HttpResponse(content, content_type=content_type, status=206 if wanted else 200, headers=headers)
+    # As a file, because waitress would keep any other body in memory for as long as the connection stays open.
+    return FileResponse(io.BytesIO(content), content_type=content_type, status=206 if wanted else 200, headers=headers)

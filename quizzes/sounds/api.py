@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +16,7 @@ from quizzes.sounds.models import Clip, Playable, Problem
 from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, ProblemSerializer
 
 
-def audio_of(request: Request, sound: Playable) -> HttpResponse:
+def audio_of(request: Request, sound: Playable) -> HttpResponseBase:
     for_speaker = request.query_params.get("output") == "speaker"
     return file_response(request, sound.speaker_audio if for_speaker else sound.audio, "audio/wav")
 
@@ -52,7 +52,7 @@ class ClipAudio(FileView):
     permission_classes = [OpenToLearners]
 
     @audio_response
-    def get(self, request: Request, pk: int) -> HttpResponse:
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
         return audio_of(request, get_object_or_404(_visible(request), pk=pk))
 
 
@@ -60,7 +60,7 @@ class ClipSpectrogram(FileView):
     permission_classes = [OpenToLearners]
 
     @picture_response
-    def get(self, request: Request, pk: int) -> HttpResponse:
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
         return file_response(request, get_object_or_404(_visible(request), pk=pk).spectrogram, "image/webp")
 
 

@@ -1,7 +1,7 @@
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -77,11 +77,11 @@ class UploadDetail(APIView):
 
 class UploadAudio(FileView):
     @audio_response
-    def get(self, request: Request, pk: UUID) -> HttpResponse:
+    def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         return audio_of(request, _own(request, pk))
 
 
 class UploadSpectrogram(FileView):
     @picture_response
-    def get(self, request: Request, pk: UUID) -> HttpResponse:
+    def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         return file_response(request, _own(request, pk).spectrogram, "image/webp")

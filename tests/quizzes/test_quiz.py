@@ -171,7 +171,7 @@ def test_a_range_gets_exactly_its_bytes(attempt, client, header, first, last):
         f"/api/v1/questions/{attempt.questions.first().pk}/audio/", headers={"Range": header, "Accept": "audio/*"}
     )
     assert (response.status_code, response["Content-Range"]) == (206, f"bytes {first}-{last}/1000")
-    assert response.content == AUDIO[first : last + 1]
+    assert response.getvalue() == AUDIO[first : last + 1]
     assert int(response["Content-Length"]) == last + 1 - first
 
 
@@ -186,4 +186,6 @@ def test_other_ranges(attempt, client, header, status):
 
 
 def test_speaker_mode_has_its_own_audio(attempt, client):
-    assert client.get(f"/api/v1/questions/{attempt.questions.first().pk}/audio/?output=speaker").content == AUDIO[::-1]
+    assert (
+        client.get(f"/api/v1/questions/{attempt.questions.first().pk}/audio/?output=speaker").getvalue() == AUDIO[::-1]
+    )

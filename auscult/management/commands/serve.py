@@ -27,7 +27,7 @@ from quizzes.sounds import library
 TICK_SECONDS = 3
 OPEN_FILES = 4_096
 WAITRESS = {
-    "threads": 4,
+    "threads": 8,
     # Above the product's own limits, so that people get its message and not the server's.
     "max_request_body_size": 10 * MAX_BYTES,
     # Every browser in a lecture hall holds connections open. Idle ones close soon, and `select` takes too few.
@@ -61,6 +61,8 @@ class Command(BaseCommand):
                 self._await(job, worker)
             elif job:
                 self.say("The library is being brought up to date in the background.")
+            # A thread that holds SQLite's write lock gives up the GIL at each query, and must get it back soon.
+            sys.setswitchinterval(0.0005)
             server = create_server(application, sockets=[listener], **WAITRESS)
             threading.Thread(target=server.run, daemon=True).start()
             self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)\n{accounts.first_invitation(address)}")
