@@ -1,8 +1,7 @@
 PYTHON ?= python3
 HOST ?= 127.0.0.1
 PORT ?= 8000
-METHODS ?= .venv-methods
-METHODS_FROM ?= --editable .
+METHODS := .venv-methods
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt
 
@@ -34,7 +33,7 @@ $(METHODS)/installed: pyproject.toml constraints.txt constraints-methods.txt
 	$(PYTHON) -m venv $(METHODS)
 	{ grep -v '^torch==' constraints.txt; cat constraints-methods.txt; } > $(METHODS)/constraints.txt
 	$(METHODS)/bin/python -m pip install --disable-pip-version-check --constraint $(METHODS)/constraints.txt \
-		$(METHODS_FROM)'[methods]' hypothesis psutil pytest pytest-django
+		--editable '.[methods]' hypothesis psutil pytest pytest-django
 	@touch $@
 
 .venv/pyvenv.cfg:

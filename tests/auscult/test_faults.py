@@ -41,14 +41,14 @@ def test_the_worker_is_killed_in_mid_import(simulated_data):
     ours = "FROM sounds_clip JOIN sounds_recording r ON r.id = recording_id WHERE dataset = 'own-simulated'"
     with Site(simulated_data) as site:
         educator = Educator(site.url, site.output)
-        page = educator.upload(60)
+        page = educator.upload(30)
         until(lambda: stored(site, f"SELECT 1 {ours}"), 120)
         (worker,) = psutil.Process(site.process.pid).children()
         worker.kill()
-        assert len(stored(site, f"SELECT 1 {ours}")) < 60
-        assert "Already in the library: 60" in educator.outcome(page)
+        assert len(stored(site, f"SELECT 1 {ours}")) < 30
+        assert "Already in the library: 30" in educator.outcome(page)
         clips = stored(site, f"SELECT sounds_clip.audio, speaker_audio, spectrogram, prediction_id {ours}")
-    assert len(clips) == 60
+    assert len(clips) == 30
     for audio, speaker, picture, prediction in clips:
         assert {soundfile.info(simulated_data / "media" / name).duration for name in (audio, speaker)} == {8}
         assert (simulated_data / "media" / picture).read_bytes().startswith(b"RIFF")

@@ -12,6 +12,9 @@ from playwright.sync_api import expect
 from tests.factories import PASSWORD
 
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+# Only these cross to Python: axe's whole result takes longer to send than to find.
+VIOLATIONS = """async (options) => (await axe.run(options)).violations.flatMap(
+    (rule) => rule.nodes.map((node) => `${rule.id}: ${node.html} ${node.failureSummary}`))"""
 
 
 def stored(site, query, *values):
@@ -113,6 +116,7 @@ def as_educator(site, page):
 def check_page(page):
     """No WCAG 2.2 AA violation and no sideways scroll: on a phone in the dark, and on a desk in the light."""
     size = page.viewport_size
+    page.evaluate(Axe().axe_script)
     page.wait_for_function("() => !document.querySelector('[data-sound] .scope[hidden], .chart:empty')")
     for width, scheme in ((390, "dark"), (1280, "light")):
         page.set_viewport_size({"width": width, "height": 844})
@@ -122,6 +126,5 @@ def check_page(page):
             page.wait_for_timeout(300)  # Plotly redraws after a resize
             name = re.sub(r"\W+", "-", re.sub(r"[0-9a-f-]{36}", "", f"{urlparse(page.url).path} {page.title()}"))
             page.screenshot(path=f"{folder}/{name.strip('-')}-{width}.png", full_page=True)
-        found = Axe().run(page, options=WCAG)
-        assert not found.violations_count, f"{page.url} at {width}: {found.generate_report()}"
+        assert page.evaluate(VIOLATIONS, WCAG) == [], f"{page.url} at {width}"
     page.set_viewport_size(size)
