@@ -5,7 +5,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from quizzes.attempts.models import Answer, Attempt, Question
@@ -32,8 +32,9 @@ def _lock(question: Question) -> list[_Related]:
     attempt = question.attempt
     times = Attempt.objects.select_for_update().values_list("deadline", "finished_at")
     attempt.deadline, attempt.finished_at = times.get(pk=attempt.pk)
-    theirs = Question.objects.filter(
-        Q(attempt=attempt.pk) | Q(clip=question.clip_id), attempt__learner=attempt.learner_id
+    # Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
+    theirs = Question.objects.alias(heard=F("clip") + 0).filter(
+        Q(attempt=attempt.pk) | Q(heard=question.clip_id), attempt__learner=attempt.learner_id
     )
     related = [_Related(*row) for row in theirs.order_by().values_list("pk", "attempt", "clip", "answer__second_looks")]
     attempt.clips = {one.clip for one in related if one.attempt == attempt.pk}
