@@ -111,12 +111,14 @@ TIME_ZONE = "UTC"
 USE_I18N = False
 
 AUTH_USER_MODEL = "people.User"
+AUTHENTICATION_BACKENDS = ["quizzes.people.sessions.Backend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+SESSION_ENGINE = "quizzes.people.sessions"
 SESSION_COOKIE_AGE = 90 * 24 * 3600  # the cookie is a guest's only key to their results
 
 _mail = environment.mail_server("AUSCULT_MAIL_URL")

@@ -99,11 +99,10 @@ def _copy_media(archive: zipfile.ZipFile, contents: Contents, progress: Progress
 
 def _adopt_key(key: str) -> list[str]:
     """Sessions, guests' only way to their results, are signed with it."""
-    if settings.AUSCULT_SECRET_KEY:
-        return [f"Set AUSCULT_SECRET_KEY to the backup's {KEY}, or everyone is signed out."] * (
-            key != settings.SECRET_KEY
-        )
-    (settings.AUSCULT_DATA_DIR / KEY).write_text(key)
+    if not settings.AUSCULT_SECRET_KEY:
+        (settings.AUSCULT_DATA_DIR / KEY).write_text(key)
+    elif key != settings.SECRET_KEY:
+        return [f"Set AUSCULT_SECRET_KEY to the backup's {KEY}, or everyone is signed out."]
     return []
 
 

@@ -25,9 +25,14 @@ def name_of(findings: Iterable[Finding]) -> str:
     return "+".join(sorted(abnormal_families(findings))) or Finding.NORMAL.value
 
 
+def _holds(labels: Sequence[str]) -> Array:
+    """(labels, abnormal classes): 1 where the label names that class."""
+    return np.array([[finding in label.split("+") for finding in ABNORMAL] for label in labels], float)
+
+
 def four_classes(labels: Sequence[str], probabilities: Array) -> Array:
     """A mixed label counts towards each of its classes. One outside them stays abnormal, and favours none."""
-    holds = np.array([[finding in label.split("+") for finding in ABNORMAL] for label in labels], float)
+    holds = _holds(labels)
     among = probabilities @ (holds / holds.sum(axis=1, keepdims=True).clip(min=1)) + 1e-12
     normal = probabilities[labels.index(Finding.NORMAL)]
     return np.r_[normal, (1 - normal) * among / among.sum()].clip(0, 1)
@@ -40,7 +45,7 @@ class PublishedModel(Listener):
         try:
             method, state = catalogue.build(recipe["method"], recipe["settings"]), safetensors.numpy.load_file(path)
             self.labels, self.rate = list(recipe["labels"]), method.rate
-            self._holds = np.array([[one in label.split("+") for one in ABNORMAL] for label in self.labels], float)
+            self._holds = _holds(self.labels)
             self._windows = Windows(method, within("pretrained", state))
             parts = (within(f"fold{number}", state) for number in range(recipe["folds"]))
             self._folds = [(part.pop("labels"), method.scorer(part)) for part in parts]

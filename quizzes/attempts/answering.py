@@ -1,46 +1,45 @@
 """Stores answers and counts plays. The reference label grades, and the server's clock rules."""
 
 from datetime import timedelta
-from typing import NamedTuple
-from uuid import UUID
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import BigIntegerField, F, UUIDField
 from django.utils import timezone
 
 from quizzes.attempts.models import Answer, Attempt, Question
 from quizzes.common.errors import Conflict
+from quizzes.common.prepared import Given, Prepared
 from quizzes.sounds import difficulty
 
 LAST_PLAY_LASTS = timedelta(minutes=2)
 """A browser may fetch one play in several ranges, or again after a pause."""
 
+_ATTEMPT = Given("attempt", UUIDField)
+_LOCKED_TIMES = Prepared(Attempt.objects.select_for_update().filter(pk=_ATTEMPT).values_list("deadline", "finished_at"))
+_ANSWERED = Prepared(Question.objects.filter(attempt=_ATTEMPT).values_list("number", "answer__second_looks"))
+# Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
+_HEARD_BEFORE = Prepared(
+    Answer.objects.alias(clip=F("question__clip") + 0)
+    .filter(clip=Given("clip", BigIntegerField), question__attempt__learner=Given("learner", BigIntegerField))
+    .values_list("choice")[:1]
+)
+Looks = dict[str, str] | None
+"""A question's second looks; None until it is answered."""
 
-class _Related(NamedTuple):
-    question: UUID
-    attempt: UUID
-    clip: int
-    second_looks: dict[str, str] | None
-    """None until it is answered."""
 
-
-def _lock(question: Question) -> list[_Related]:
+def _lock(question: Question) -> list[Looks]:
     """Two tabs queue here, so that one answer is stored and the last one sees that it is the last.
 
-    Returns this attempt's questions and the learner's others on this clip, in one query since every answer pays for it.
+    Brings the question and its attempt up to date, and returns how far the other questions are.
     """
     attempt = question.attempt
-    times = Attempt.objects.select_for_update().values_list("deadline", "finished_at")
-    attempt.deadline, attempt.finished_at = times.get(pk=attempt.pk)
-    # Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
-    theirs = Question.objects.alias(heard=F("clip") + 0).filter(
-        Q(attempt=attempt.pk) | Q(heard=question.clip_id), attempt__learner=attempt.learner_id
-    )
-    related = [_Related(*row) for row in theirs.order_by().values_list("pk", "attempt", "clip", "answer__second_looks")]
-    attempt.clips = {one.clip for one in related if one.attempt == attempt.pk}
-    if any(one.question == question.pk and one.second_looks is not None for one in related):
+    if not (times := _LOCKED_TIMES.rows(attempt=attempt.pk)):
+        raise Conflict("attempt_removed", "This attempt has just been removed.")
+    attempt.deadline, attempt.finished_at = times[0]
+    answered = {number: looks for number, looks in _ANSWERED.rows(attempt=attempt.pk)}
+    if answered.pop(question.number) is not None:
         question.answer = Answer.objects.get(question=question)
-    return related
+    return list(answered.values())
 
 
 def _check_same(stored: str, sent: str) -> None:
@@ -53,9 +52,8 @@ def _check_in_time(attempt: Attempt) -> None:
         raise Conflict("time_up", "The time is up. Every answer that arrived before then is graded.")
 
 
-def _finish_if_last(question: Question, related: list[_Related]) -> None:
+def _finish_if_last(question: Question, others: list[Looks]) -> None:
     attempt = question.attempt
-    others = (one.second_looks for one in related if one.attempt == attempt.pk and one.question != question.pk)
     if question.done and all(looks is not None and looks.keys() >= set(attempt.aids) for looks in others):
         attempt.finished_at = timezone.now()
         attempt.save(update_fields=["finished_at"])
@@ -71,26 +69,26 @@ def answer(
     seconds: float | None = None,
 ) -> bool:
     """Whether this call stored it. The same choice again changes nothing, and succeeds even after the time is up."""
-    related = _lock(question)
+    others = _lock(question)
     if stored := question.given:
         _check_same(stored.choice, choice)
         return False
     attempt, clip = question.attempt, question.clip
     _check_in_time(attempt)
-    repeated = any(one.clip == clip.pk and one.second_looks is not None for one in related)
+    repeated = bool(_HEARD_BEFORE.rows(clip=clip.pk, learner=attempt.learner_id))
     Answer.objects.create(
         question=question, choice=choice, repeated=repeated, confidence=confidence, output=output, seconds=seconds
     )
     # The advanced level asks another question of its clips, and a moved rating would betray a withheld result.
     if not (repeated or attempt.is_set or attempt.kind == Attempt.Kind.ADVANCED):
         difficulty.rate(clip=clip, learner=attempt.learner, right=question.correct, options=len(attempt.options))
-    _finish_if_last(question, related)
+    _finish_if_last(question, others)
     return True
 
 
 @transaction.atomic
 def look_again(*, question: Question, aid: str, choice: str) -> None:
-    related = _lock(question)
+    others = _lock(question)
     stored = question.given
     if stored and aid in stored.second_looks:
         return _check_same(stored.second_looks[aid], choice)
@@ -99,7 +97,7 @@ def look_again(*, question: Question, aid: str, choice: str) -> None:
     _check_in_time(question.attempt)
     stored.second_looks[aid] = choice
     stored.save(update_fields=["second_looks"])
-    return _finish_if_last(question, related)
+    return _finish_if_last(question, others)
 
 
 def count_play(*, question: Question, plays: int) -> int:

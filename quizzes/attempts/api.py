@@ -3,6 +3,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import UUIDField
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
@@ -24,12 +25,14 @@ from quizzes.attempts.serializers import (
 )
 from quizzes.common.api import ErrorSerializer, FileView, audio_response, picture_response, responds, shown, validated
 from quizzes.common.media import file_response
+from quizzes.common.prepared import Given, Prepared
 from quizzes.people import accounts
 from quizzes.people.access import OpenToLearners, user_of
 from quizzes.sounds.api import audio_of
 
-WITH_FEEDBACK = Question.objects.select_related("attempt", "answer", "clip__recording", "prediction")
-WITH_FILES = Question.objects.select_related("attempt", "answer", "clip").defer("clip__waveform", "clip__events")
+_ONE = Question.objects.filter(pk=Given("pk", UUIDField)).select_related("attempt", "answer", "clip").order_by()
+WITH_FEEDBACK = Prepared(_ONE.select_related("clip__recording", "prediction"))
+WITH_FILES = Prepared(_ONE.defer("clip__waveform", "clip__events"))
 
 
 def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attempt]) -> Attempt:
@@ -43,8 +46,8 @@ def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attem
 
 
 def _own_question(request: Request, pk: UUID, *, feedback: bool = True) -> Question:
-    question = get_object_or_404(WITH_FEEDBACK if feedback else WITH_FILES, pk=pk)
-    if question.attempt.learner_id != user_of(request).pk:
+    question = (WITH_FEEDBACK if feedback else WITH_FILES).first(pk=pk)
+    if not question or question.attempt.learner_id != user_of(request).pk:
         raise Http404
     question.attempt.learner = user_of(request)
     return question

@@ -1,6 +1,5 @@
 import uuid
 from datetime import timedelta
-from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
@@ -75,10 +74,6 @@ class Attempt(models.Model):
             not self.closes_at or timezone.now() <= self.closes_at + GRACE
         )
         return self.over and not waits
-
-    @cached_property
-    def clips(self) -> set[int]:
-        return set(self.questions.values_list("clip", flat=True))
 
     @property
     def source(self) -> Dataset:

@@ -1,6 +1,7 @@
 from copy import copy
 from typing import Any
 
+from django.db.models import UUIDField
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -10,9 +11,12 @@ from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
 from quizzes.common.api import shown
+from quizzes.common.prepared import Given, Prepared
 from quizzes.people.models import Level
 from quizzes.sounds import library
 from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PictureSerializer, PredictionSerializer
+
+_CLIPS = Prepared(Question.objects.filter(attempt=Given("attempt", UUIDField)).values_list("clip"))
 
 
 class StartSerializer(serializers.Serializer):
@@ -71,7 +75,8 @@ class FeedbackSerializer(serializers.Serializer):
         if question.correct:
             return None
         # Never a clip of this attempt, which may be still to come.
-        example = library.example_of(question.answer.choice, question.attempt.dataset, besides=question.attempt.clips)
+        asked = {clip for (clip,) in _CLIPS.rows(attempt=question.attempt_id)}
+        example = library.example_of(question.answer.choice, question.attempt.dataset, besides=asked)
         return shown(ClipSerializer, example) if example else None
 
 

@@ -74,10 +74,12 @@ class ReportForm(forms.Form):
         simulated = given["quizzes"] == "simulated"
         filters = {name: given[name] for name in ("origin", "since", "until")}
         attempts = everyone = attempts.filter(learner__is_simulated=simulated)
+        removed = 0
         if not given["quizzes"]:
             attempts = attempts.filter(sitting__assessment__cohort__seats__learner=F("learner"))
+            removed = everyone.count() - attempts.count()
         gathered = gather(attempts, before=before, **filters)
-        gathered.left_out += Counter({"by learners removed from the cohort": everyone.count() - attempts.count()})
+        gathered.left_out += Counter({"by learners removed from the cohort": removed})
         difference = given["difference"] / 100 if given["difference"] else study.DEFAULT_DIFFERENCE
         figures = study.analyse(gathered.data, difference) if gathered.data else None
         sat = Assessment.objects.filter(sittings__attempt__in=attempts).distinct()

@@ -1,11 +1,12 @@
 """What the library holds, and what work it still needs. Nothing here computes audio."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.conf import settings
 from django.core.cache import cache
-from django.db.models import Case, Count, F, Q, QuerySet, When
+from django.db.models import BigIntegerField, Case, Count, F, Q, QuerySet, When
 
 from classifier.datasets import DATASETS, SIMULATOR
 from classifier.datasets.base import Dataset
@@ -13,6 +14,7 @@ from classifier.findings import CLASSES, Origin
 from classifier.limits import CLIP_SECONDS
 from classifier.manifest import Manifest
 from quizzes.common.errors import Conflict
+from quizzes.common.prepared import Given, Prepared
 from quizzes.jobs import queue
 from quizzes.jobs.models import ACTIVE, Job
 from quizzes.sounds.models import Clip, Recording
@@ -50,7 +52,7 @@ def open_clips() -> QuerySet[Clip]:
     return Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False).exclude(label="")
 
 
-_EXAMPLES = open_clips().select_related("recording", "prediction")
+_EXAMPLE = Prepared(open_clips().filter(pk=Given("pk", BigIntegerField)).select_related("recording", "prediction"))
 
 
 def quiz_clips() -> QuerySet[Clip]:
@@ -90,13 +92,15 @@ def clearest(clips: QuerySet[Clip], *, first_from: str = "") -> QuerySet[Clip]:
 def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
     """The clearest open clip. Every miss asks for one, so the ranking is kept; the clip itself is always checked."""
     key = f"examples/{dataset}/{label}"
-    wanted = next((pk for pk in cache.get(key, ()) if pk not in besides), None)
-    for clip in _EXAMPLES.filter(pk=wanted) if wanted else ():
-        if label in (clip.label, clip.detail):
-            return clip
+
+    def best(ranked: Iterable[int]) -> Clip | None:
+        return next((_EXAMPLE.first(pk=pk) for pk in ranked if pk not in besides), None)
+
+    if (clip := best(cache.get(key, ()))) and label in (clip.label, clip.detail):
+        return clip
     ranked = list(clearest(open_clips().filter(labelled(label)), first_from=dataset).values_list("pk", flat=True)[:100])
     cache.set(key, ranked, EXAMPLES_SECONDS)
-    return _EXAMPLES.filter(pk__in=[pk for pk in ranked if pk not in besides][:1]).first()
+    return best(ranked)
 
 
 def labelled(label: str) -> Q:
