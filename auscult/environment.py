@@ -85,7 +85,7 @@ def database(folder: Path) -> dict[str, Any]:
     }
     if url := os.environ.get("DATABASE_URL"):
         try:
-            config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+            config = dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
         except ValueError as error:
             raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.") from error
     if config["ENGINE"].endswith("sqlite3"):
@@ -95,6 +95,7 @@ def database(folder: Path) -> dict[str, Any]:
         config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": pragmas}
     elif config["ENGINE"].endswith("postgresql"):
         _require("psycopg", "DATABASE_URL")
+        config["OPTIONS"] = {"prepare_threshold": 0, **config.get("OPTIONS", {})}  # it reaches only `Prepared` queries
     else:
         raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL or SQLite database.")
     return config

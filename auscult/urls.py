@@ -24,11 +24,12 @@ def health(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
 
 
+# Routes are tried in order, so the busiest come first.
 api = [
+    *attempts.api,
     *people.api,
     *jobs.api,
     *sounds.api,
-    *attempts.api,
     *uploads.api,
     *practice.api,
     *assessments.api,
@@ -39,6 +40,7 @@ api = [
 ]
 
 urlpatterns = [
+    path("api/v1/", include((api, "api"))),
     *people.pages,
     *sounds.pages,
     *attempts.pages,
@@ -49,6 +51,5 @@ urlpatterns = [
     *assessments.pages,
     *opponents.pages,
     *reports.pages,
-    path("api/v1/", include((api, "api"))),
     path("healthz", health, name="health"),
 ]

@@ -1,9 +1,10 @@
 """Stores answers and counts plays. The reference label grades, and the server's clock rules."""
 
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import BigIntegerField, F, UUIDField
+from django.db.models import BigIntegerField, Exists, F, OuterRef, UUIDField
 from django.utils import timezone
 
 from quizzes.attempts.models import Answer, Attempt, Question
@@ -15,31 +16,37 @@ LAST_PLAY_LASTS = timedelta(minutes=2)
 """A browser may fetch one play in several ranges, or again after a pause."""
 
 _ATTEMPT = Given("attempt", UUIDField)
-_LOCKED_TIMES = Prepared(Attempt.objects.select_for_update().filter(pk=_ATTEMPT).values_list("deadline", "finished_at"))
-_ANSWERED = Prepared(Question.objects.filter(attempt=_ATTEMPT).values_list("number", "answer__second_looks"))
 # Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
-_HEARD_BEFORE = Prepared(
-    Answer.objects.alias(clip=F("question__clip") + 0)
-    .filter(clip=Given("clip", BigIntegerField), question__attempt__learner=Given("learner", BigIntegerField))
-    .values_list("choice")[:1]
+_HEARD_BEFORE = Exists(
+    Answer.objects.alias(clip=F("question__clip") + 0).filter(
+        clip=Given("clip", BigIntegerField), question__attempt__learner=OuterRef("learner")
+    )
 )
-Looks = dict[str, str] | None
-"""A question's second looks; None until it is answered."""
+_LOCKED = Prepared(
+    Attempt.objects.select_for_update().filter(pk=_ATTEMPT).values_list("deadline", "finished_at", _HEARD_BEFORE)
+)
+_LOOKS = Prepared(Question.objects.filter(attempt=_ATTEMPT).values_list("number", "answer__second_looks"))
 
 
-def _lock(question: Question) -> list[Looks]:
+class _Progress(NamedTuple):
+    heard_before: bool
+    """The learner has answered this question's clip."""
+    others_done: bool
+
+
+def _lock(question: Question) -> _Progress:
     """Two tabs queue here, so that one answer is stored and the last one sees that it is the last.
 
-    Brings the question and its attempt up to date, and returns how far the other questions are.
+    It brings the question's answer and its attempt's times up to date.
     """
     attempt = question.attempt
-    if not (times := _LOCKED_TIMES.rows(attempt=attempt.pk)):
+    if not (locked := _LOCKED.rows(attempt=attempt.pk, clip=question.clip_id)):
         raise Conflict("attempt_removed", "This attempt has just been removed.")
-    attempt.deadline, attempt.finished_at = times[0]
-    answered = {number: looks for number, looks in _ANSWERED.rows(attempt=attempt.pk)}
-    if answered.pop(question.number) is not None:
+    attempt.deadline, attempt.finished_at, heard_before = locked[0]
+    looks = {number: taken for number, taken in _LOOKS.rows(attempt=attempt.pk)}
+    if looks.pop(question.number) is not None:
         question.answer = Answer.objects.get(question=question)
-    return list(answered.values())
+    return _Progress(heard_before, all(one is not None and one.keys() >= set(attempt.aids) for one in looks.values()))
 
 
 def _check_same(stored: str, sent: str) -> None:
@@ -52,9 +59,9 @@ def _check_in_time(attempt: Attempt) -> None:
         raise Conflict("time_up", "The time is up. Every answer that arrived before then is graded.")
 
 
-def _finish_if_last(question: Question, others: list[Looks]) -> None:
+def _finish_if_last(question: Question, progress: _Progress) -> None:
     attempt = question.attempt
-    if question.done and all(looks is not None and looks.keys() >= set(attempt.aids) for looks in others):
+    if question.done and progress.others_done:
         attempt.finished_at = timezone.now()
         attempt.save(update_fields=["finished_at"])
 
@@ -69,26 +76,26 @@ def answer(
     seconds: float | None = None,
 ) -> bool:
     """Whether this call stored it. The same choice again changes nothing, and succeeds even after the time is up."""
-    others = _lock(question)
+    progress = _lock(question)
     if stored := question.given:
         _check_same(stored.choice, choice)
         return False
     attempt, clip = question.attempt, question.clip
     _check_in_time(attempt)
-    repeated = bool(_HEARD_BEFORE.rows(clip=clip.pk, learner=attempt.learner_id))
+    repeated = progress.heard_before
     Answer.objects.create(
         question=question, choice=choice, repeated=repeated, confidence=confidence, output=output, seconds=seconds
     )
     # The advanced level asks another question of its clips, and a moved rating would betray a withheld result.
     if not (repeated or attempt.is_set or attempt.kind == Attempt.Kind.ADVANCED):
         difficulty.rate(clip=clip, learner=attempt.learner, right=question.correct, options=len(attempt.options))
-    _finish_if_last(question, others)
+    _finish_if_last(question, progress)
     return True
 
 
 @transaction.atomic
 def look_again(*, question: Question, aid: str, choice: str) -> None:
-    others = _lock(question)
+    progress = _lock(question)
     stored = question.given
     if stored and aid in stored.second_looks:
         return _check_same(stored.second_looks[aid], choice)
@@ -97,7 +104,7 @@ def look_again(*, question: Question, aid: str, choice: str) -> None:
     _check_in_time(question.attempt)
     stored.second_looks[aid] = choice
     stored.save(update_fields=["second_looks"])
-    return _finish_if_last(question, others)
+    return _finish_if_last(question, progress)
 
 
 def count_play(*, question: Question, plays: int) -> int:

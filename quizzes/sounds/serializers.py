@@ -8,7 +8,7 @@ from quizzes.sounds.models import Playable, Prediction
 
 
 class Stored(serializers.ListField):
-    """Numbers that are stored as they are shown, and so need no converting one by one."""
+    """Values that are stored as they are shown, and so need no converting one by one."""
 
     def to_representation(self, data: Any) -> Any:
         return data
@@ -37,7 +37,7 @@ class TimelineSerializer(serializers.Serializer):
 class PredictionSerializer(serializers.ModelSerializer):
     probabilities = ProbabilitiesSerializer()
     findings = serializers.ListField(child=serializers.CharField(), help_text="Two or more mean a mixed sound.")
-    events = EventSerializer(many=True)
+    events = Stored(child=EventSerializer())
     timeline = TimelineSerializer()
 
     class Meta:
@@ -93,7 +93,7 @@ class ClipSerializer(PictureSerializer):
     id = serializers.IntegerField()
     label = serializers.CharField(help_text="A finding's family, or `mixed`.")  # type: ignore[assignment]
     name = serializers.CharField(help_text="The finest label, for people.")
-    events = EventSerializer(many=True, help_text="Empty when only the whole recording was labelled.")
+    events = Stored(child=EventSerializer(), help_text="Empty when only the whole recording was labelled.")
     edited = serializers.BooleanField(help_text="This site has changed the data set's label or marks.")
     age_band = serializers.CharField(source="recording.age_band")
     site = serializers.CharField(source="recording.site")

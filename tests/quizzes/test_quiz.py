@@ -96,6 +96,18 @@ def test_an_answer_is_stored_once(attempt, client):
     assert Question.objects.get(pk=question.pk).clip.first_answers == 1
 
 
+def test_only_a_clip_that_this_learner_has_answered_is_a_repeat(library, learner, outsider):
+    def repeated(who, clip):
+        attempt = Attempt(learner=who, kind="quiz", level=who.level, dataset="sprsound", options=["normal"])
+        question = starting.store(attempt, [starting.Asked(clip.pk, clip.label, clip.prediction_id)]).questions.get()
+        return send(signed_in(who), question, "normal").json()["feedback"]["repeated"]
+
+    one, another = library[:2]
+    turns = [(outsider, one), (learner, another), (learner, one), (learner, one)]
+    assert [repeated(*turn) for turn in turns] == [False, False, False, True]
+    assert Clip.objects.get(pk=one.pk).first_answers == 2
+
+
 @pytest.mark.parametrize(
     "body", [{"choice": "stridor"}, {"choice": None}, {"seconds": -1}, {"seconds": "NaN"}, {"output": "x"}]
 )
