@@ -16,8 +16,6 @@ THINK_SECONDS = (7, 13)
 
 @dataclass
 class Tally:
-    all_in: float
-    """From then on, requests are counted by their kind, and before that together."""
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     errors: Counter[str] = field(default_factory=Counter)
     acknowledged: dict[str, str] = field(default_factory=dict)
@@ -36,9 +34,7 @@ class Learner:
         started = time.perf_counter()
         async with self.session.request(method, path, headers={"X-CSRFToken": token}, **options) as response:
             await response.read()
-        self.tally.seconds[kind if time.monotonic() > self.tally.all_in else "while arriving"].append(
-            time.perf_counter() - started
-        )
+        self.tally.seconds[kind].append(time.perf_counter() - started)
         response.raise_for_status()
         return response
 
@@ -72,7 +68,7 @@ class Learner:
 
 async def crowd(url: str, count: int, arriving: float, seconds: float, *way_in: Any) -> Tally:
     """They arrive evenly over `arriving` seconds, and all go on for `seconds` after that."""
-    tally, until = Tally(time.monotonic() + arriving), time.monotonic() + arriving + seconds
+    tally, until = Tally(), time.monotonic() + arriving + seconds
 
     async def one(number: int) -> None:
         await asyncio.sleep(arriving * number / count)

@@ -1,7 +1,7 @@
 """A class sits one assessment, against real server processes on loopback.
 
 python -m benchmarks.load --learners 300 --importing SOUNDS.zip
-DATABASE_URL=... CELERY_BROKER_URL=... python -m benchmarks.load --learners 1000 --processes 2
+DATABASE_URL=... CELERY_BROKER_URL=... python -m benchmarks.load --learners 1000 --arriving 150 --processes 2
 """
 
 import argparse
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import yaml
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
@@ -28,6 +29,7 @@ from quizzes.attempts.models import Answer
 from quizzes.curation import batches
 from quizzes.curation.models import Batch
 
+COMPOSE = Path(__file__).parent.parent / "deploy" / "compose.yaml"
 QUIZ_FILES = (
     "base parts pages player quiz",
     "quiz api connection device dom feedback limits opinion player preload problem scope",
@@ -51,8 +53,8 @@ def _start(stack: ExitStack, processes: int) -> tuple[str, list[psutil.Process]]
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     if processes:
-        options = ["--threads", 4, "--worker-connections", 2000, "--keep-alive", 75, "--bind", f"127.0.0.1:{port}"]
-        server = stack.enter_context(_running("gunicorn", "auscult.wsgi", "--workers", processes, *options))
+        deployed = yaml.safe_load(COMPOSE.read_text())["services"]["web"]["command"]
+        server = stack.enter_context(_running(*deployed, "--workers", processes, "--bind", f"127.0.0.1:{port}"))
         stack.enter_context(_running("auscult", "worker"))
     else:
         server = stack.enter_context(_running("auscult", "serve", "--port", port))
@@ -96,7 +98,7 @@ def main() -> None:
             "started": len(tally.started),
             "last_started_after_s": round(max(tally.started) - began, 1),
             "errors": tally.errors,
-            "ms": {kind: _summary(seconds) for kind, seconds in tally.seconds.items()},
+            "ms": {kind: _summary(seconds) for kind, seconds in sorted(tally.seconds.items())},
             "web_mb": [round(one.memory_info().rss / 1e6) for one in web],
             "import_still_running": bool(given.importing and Batch.objects.filter(job__state="running").exists()),
         }
