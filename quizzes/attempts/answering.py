@@ -43,7 +43,7 @@ def _lock(question: Question) -> _Progress:
     if not (locked := _LOCKED.rows(attempt=attempt.pk, clip=question.clip_id)):
         raise Conflict("attempt_removed", "This attempt has just been removed.")
     attempt.deadline, attempt.finished_at, heard_before = locked[0]
-    looks = {number: taken for number, taken in _LOOKS.rows(attempt=attempt.pk)}
+    looks = dict(_LOOKS.rows(attempt=attempt.pk))
     if looks.pop(question.number) is not None:
         question.answer = Answer.objects.get(question=question)
     return _Progress(heard_before, all(one is not None and one.keys() >= set(attempt.aids) for one in looks.values()))

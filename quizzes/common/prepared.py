@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, Field, Model, QuerySet
-from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
+from django.db.models.query import get_related_populators
 
 M = TypeVar("M", bound=Model)
 
@@ -23,8 +23,8 @@ class Given(Expression):
         super().__init__(field())
         self.name = name
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
 
 class Prepared(Generic[M]):
@@ -37,7 +37,7 @@ class Prepared(Generic[M]):
         sql, params = compiler.as_sql()
         return compiler, sql, params, compiler.get_converters([column for column, _, _ in compiler.select])
 
-    def rows(self, **given: Any) -> list[Sequence[Any]]:
+    def rows(self, **given: Any) -> list[Any]:
         """For a queryset that ends in `values_list`."""
         compiler, sql, params, converters = self._compiled
         connection = connections[DEFAULT_DB_ALIAS]
@@ -58,7 +58,9 @@ class Prepared(Generic[M]):
     def _layout(self) -> tuple[list[str], Any]:
         compiler = self._compiled[0]
         names = [compiler.select[at][0].target.attname for at in compiler.klass_info["select_fields"]]
-        return names, get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+        # The type stubs describe a later Django, which takes one more argument.
+        related = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
+        return names, related
 
     def first(self, **given: Any) -> M | None:
         """With whatever `select_related` names. Annotations are not set."""
