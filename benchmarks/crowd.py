@@ -16,11 +16,19 @@ THINK_SECONDS = (7, 13)
 
 @dataclass
 class Tally:
-    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    requests: list[tuple[str, float, float]] = field(default_factory=list)
+    """Each one's kind, when it was sent, and how long it took."""
     errors: Counter[str] = field(default_factory=Counter)
     acknowledged: dict[str, str] = field(default_factory=dict)
     started: list[float] = field(default_factory=list)
     """When each learner had their first clip."""
+
+    def seconds(self, since: float) -> dict[str, list[float]]:
+        by_kind = defaultdict(list)
+        for kind, sent, took in sorted(self.requests):
+            if sent >= since:
+                by_kind[kind].append(took)
+        return by_kind
 
 
 @dataclass
@@ -31,10 +39,10 @@ class Learner:
 
     async def call(self, kind: str, method: str, path: str, **options: Any) -> aiohttp.ClientResponse:
         token = next((cookie.value for cookie in self.session.cookie_jar if cookie.key == "csrftoken"), "")
-        started = time.perf_counter()
+        sent = time.monotonic()
         async with self.session.request(method, path, headers={"X-CSRFToken": token}, **options) as response:
             await response.read()
-        self.tally.seconds[kind].append(time.perf_counter() - started)
+        self.tally.requests.append((kind, sent, time.monotonic() - sent))
         response.raise_for_status()
         return response
 

@@ -1,7 +1,7 @@
 """A class sits one assessment, against real server processes on loopback.
 
 python -m benchmarks.load --learners 300 --importing SOUNDS.zip
-DATABASE_URL=... CELERY_BROKER_URL=... python -m benchmarks.load --learners 1000 --arriving 150 --processes 2
+DATABASE_URL=... CELERY_BROKER_URL=... python -m benchmarks.load --learners 1000 --arriving 200 --processes 2
 """
 
 import argparse
@@ -98,7 +98,8 @@ def main() -> None:
             "started": len(tally.started),
             "last_started_after_s": round(max(tally.started) - began, 1),
             "errors": tally.errors,
-            "ms": {kind: _summary(seconds) for kind, seconds in sorted(tally.seconds.items())},
+            "ms": {kind: _summary(seconds) for kind, seconds in tally.seconds(began).items()},
+            "ms_once_all_in": {kind: _summary(seconds) for kind, seconds in tally.seconds(max(tally.started)).items()},
             "web_mb": [round(one.memory_info().rss / 1e6) for one in web],
             "import_still_running": bool(given.importing and Batch.objects.filter(job__state="running").exists()),
         }

@@ -18,6 +18,8 @@ django.setup()
 
 
 def fill():
+    from django.conf import settings
+
     from quizzes.assessments import grading
     from quizzes.curation import editing
     from quizzes.jobs.models import Job
@@ -42,8 +44,14 @@ def fill():
     made.entries.create(opponent=educator.opponents.create(name="HMM", method="mfcc-hmm", patients=5), answers=answers)
     limits.UPLOADS.strike(learner.pk)
     path = f"/api/v1/reports/study/?assessment={made.pk}"
-    report = factories.signed_in(educator).get(path, headers={"Host": "localhost"}).json()
-    return {"token": tokens.issue(user=educator, name="Tests"), "report": path, "groups": report["groups"]}
+    settings.SESSION_COOKIE_AGE = 100 * 365 * 24 * 3600
+    client = factories.signed_in(educator)
+    return {
+        "token": tokens.issue(user=educator, name="Tests"),
+        "session": client.cookies["sessionid"].value,
+        "report": path,
+        "groups": client.get(path, headers={"Host": "localhost"}).json()["groups"],
+    }
 
 
 def main():

@@ -15,7 +15,7 @@ from tests import serving
 
 each_release = pytest.mark.parametrize("release", [one.parent for one in Path(__file__).parent.glob("*/facts.json")])
 ASK = """from django.test import Client
-print(Client().get({report!r}, headers={{"Host": "localhost", "Authorization": "Bearer {token}"}}).text)"""
+print(Client().get({!r}, headers={!r}).text)"""
 
 
 def counts(path):
@@ -35,11 +35,17 @@ def test_a_site_opens_whole(release, stored, tmp_path):
     assert all(before.values())
     if stored == "database":
         original.rename(data / "auscult.sqlite3")
+        with zipfile.ZipFile(release / "backup.zip") as archive:
+            archive.extract("secret_key", data)
     done = serving.run(data, *(["migrate"] if stored == "database" else ["restore", release / "backup.zip"]))
     assert done.returncode == 0, done.stderr
     assert counts(data / "auscult.sqlite3").items() >= before.items()
-    report = json.loads(serving.run(data, "shell", "--no-imports", "-c", ASK.format(**facts)).stdout)
-    assert [(one["n"], one["mean"]) for one in report["groups"]] == [(one["n"], one["mean"]) for one in facts["groups"]]
+    expected = [(one["n"], one["mean"]) for one in facts["groups"]]
+    # A session is a guest's only key, so it must last as a token does.
+    for proof in ({"Authorization": f"Bearer {facts['token']}"}, {"Cookie": f"sessionid={facts['session']}"}):
+        ask = ASK.format(facts["report"], {"Host": "localhost", **proof})
+        report = json.loads(serving.run(data, "shell", "--no-imports", "-c", ask).stdout)
+        assert [(one["n"], one["mean"]) for one in report["groups"]] == expected
 
 
 @each_release
