@@ -46,10 +46,11 @@ class Prepared(Generic[M]):
             for one in params
         ]
         with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
+            if connection.vendor == "postgresql" and not connection.queries_logged:
                 from psycopg import Cursor
 
                 # Unlike Django's, this cursor lets the server keep its plan, which costs more to make than to run.
+                # Django's query log cannot read it.
                 cursor.cursor = Cursor(connection.connection)
             cursor.execute(sql, values)
             return list(compiler.apply_converters(cursor.fetchall(), converters))

@@ -71,3 +71,9 @@ def test_an_answer_to_an_attempt_that_was_removed_meanwhile_is_refused(questions
     questions[1].attempt.delete()
     with pytest.raises(Conflict, match="removed"):
         answering.answer(question=question, choice="normal")
+
+
+def test_the_query_log_shows_it(db, django_assert_num_queries):
+    with django_assert_num_queries(1) as queries:
+        Prepared(RELATED.filter(pk=Given("pk", UUIDField))).first(pk=uuid.uuid4())
+    assert queries[0]["sql"].startswith("SELECT")
