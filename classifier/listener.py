@@ -25,6 +25,10 @@ class Listener(ABC):
     def predict(self, sound: Sound, *, dataset: str = "", patient: str = "") -> Verdict:
         """A training patient is scored by the one fold that never heard them, anyone else by all folds."""
 
+    def predict_clip(self, sound: Sound, *, dataset: str = "", patient: str = "") -> Verdict:
+        """As `predict`, for a quiz, where every class is equally likely. A model with one prior answers alike."""
+        return self.predict(sound, dataset=dataset, patient=patient)
+
     def unheard(self, folds: Sequence[Fold], dataset: str, patient: str) -> Sequence[Fold]:
         held_out = self.manifest.held_out.get(patient_key(dataset, patient))
         return folds if held_out is None else [folds[held_out]]

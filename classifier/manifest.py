@@ -30,6 +30,11 @@ class Manifest:
     def method(self) -> str:
         return str(self.recipe.get("method", OWN))
 
+    @property
+    def knows_pseudonyms(self) -> bool:
+        """Whether it was trained on a site's library, and so names that site's own patients as the library does."""
+        return bool(self.recipe.get("library"))
+
     def as_metadata(self) -> dict[str, str]:
         return {"auscult": json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)}
 

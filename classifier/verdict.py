@@ -26,6 +26,8 @@ class Verdict:
     """A published method's probabilities over the labels that it learned, which may go beyond the four classes."""
     abnormal: bool | None = None
     """A published method's own decision, which its four probabilities may not show."""
+    unfamiliar: bool = False
+    """The sound is unlike those that the model trained on."""
 
     @property
     def label(self) -> Finding:
@@ -75,6 +77,7 @@ class Verdict:
             "uncertain": self.uncertain,
             "findings": [finding.value for finding in self.findings],
             "unusable": self.unusable or None,
+            "unfamiliar": self.unfamiliar,
             "events": [event.as_dict() for event in self.events],
         } | ({"own_labels": self.own_labels} if self.own_labels else {})
 

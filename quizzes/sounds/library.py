@@ -12,11 +12,11 @@ from classifier.datasets import DATASETS, SIMULATOR
 from classifier.datasets.base import Dataset
 from classifier.findings import CLASSES, Origin
 from classifier.limits import CLIP_SECONDS
-from classifier.manifest import Manifest
 from quizzes.common.errors import Conflict
 from quizzes.common.prepared import Given, Prepared
 from quizzes.jobs import queue
 from quizzes.jobs.models import ACTIVE, Job
+from quizzes.sounds import site_model
 from quizzes.sounds.models import Clip, Recording
 
 FILL = "sounds.fill"
@@ -122,7 +122,7 @@ def latest_job() -> Job | None:
 
 def catch_up() -> Job | None:
     """Queue what is due at a start: filling an empty library, or predicting with a new model."""
-    version = Manifest.read(settings.AUSCULT_MODEL).version
+    version = site_model.version_in_use()
     newly_named = settings.AUSCULT_SOUNDS and not Recording.objects.exclude(dataset=SIMULATOR.key).exists()
     if newly_named or not any(one.complete for one in collections()):
         return queue.enqueue(FILL)

@@ -119,6 +119,7 @@ class Prediction(models.Model):
     uncertain = models.BooleanField()
     findings = models.JSONField(help_text="Every abnormal finding heard; two or more mean a mixed sound.")
     unusable = models.CharField(max_length=20, blank=True, help_text="What was heard in place of breathing.")
+    unfamiliar = models.BooleanField(default=False, help_text="The sound is unlike those that the model trained on.")
     events = models.JSONField()
     timeline = models.JSONField()
     heard_in_training = models.BooleanField(help_text="The model may have trained on this sound's source.")
@@ -129,6 +130,23 @@ class Prediction(models.Model):
 
     def __str__(self) -> str:
         return f"{self.label} ({self.model_version})"
+
+
+class SiteModel(models.Model):
+    """A model that was retrained on this library. While none is in use, `AUSCULT_MODEL` is."""
+
+    version = models.CharField(max_length=40)
+    file = models.FileField(upload_to=opaque_name)
+    figures = models.JSONField(default=dict, help_text="What the model page shows while it is in use.")
+    in_use = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["in_use"], condition=models.Q(in_use=True), name="one_model_in_use")
+        ]
+
+    def __str__(self) -> str:
+        return self.version
 
 
 class Problem(models.Model):

@@ -1,37 +1,24 @@
 """Cuts clips and runs the model. This imports torch and librosa, so only workers and commands load it."""
 
-from functools import lru_cache
-from pathlib import Path
-
-from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db import IntegrityError, transaction
 
 from classifier import pictures
 from classifier.audio import Sound
 from classifier.clipping import best_start, events_within
-from classifier.datasets import own
 from classifier.decoding import decode
 from classifier.errors import AudioError
 from classifier.findings import Event, Finding, detail_of, family_of
 from classifier.limits import CLIP_SECONDS
-from classifier.listener import Listener, load_model
 from classifier.loudness import for_speakers, playable
-from classifier.manifest import Manifest
 from classifier.progress import Progress, tracked
 from classifier.salience import salience
-from classifier.verdict import Verdict
 from quizzes.sounds import difficulty, importing, library
-from quizzes.sounds.models import Clip, Playable, Prediction, Recording
-
-
-def current_model() -> Listener:
-    return _model(settings.AUSCULT_MODEL, Manifest.read(settings.AUSCULT_MODEL).version)
-
-
-@lru_cache(maxsize=1)
-def _model(path: Path, version: str) -> Listener:
-    return load_model(path)
+from quizzes.sounds.models import Clip, Playable, Recording
+from quizzes.sounds.predicting import current_model, predict
+from quizzes.sounds.predicting import may_have_heard as may_have_heard
+from quizzes.sounds.predicting import prediction_fields as prediction_fields
+from quizzes.sounds.predicting import verdict_on as verdict_on
 
 
 def render(target: Playable, sound: Sound) -> Sound:
@@ -42,16 +29,6 @@ def render(target: Playable, sound: Sound) -> Sound:
     target.speaker_audio.save("audio.wav", ContentFile(for_speakers(sound).encode()), save=False)
     target.spectrogram.save("spectrogram.webp", ContentFile(pictures.spectrogram(sound)), save=False)
     return sound
-
-
-def prediction_fields(verdict: Verdict, *, heard_in_training: bool) -> dict[str, object]:
-    fields = verdict.as_dict()
-    del fields["p_abnormal"]
-    return fields | {
-        "unusable": verdict.unusable,
-        "timeline": verdict.timeline_as_dict(),
-        "heard_in_training": heard_in_training,
-    }
 
 
 def prepare_library(progress: Progress) -> list[str]:
@@ -68,7 +45,7 @@ def prepare_library(progress: Progress) -> list[str]:
         except AudioError as error:
             problems.append(str(error))
             continue
-        _predict(getattr(recording, "clip", None) or _cut(recording, sound), sound, model)
+        predict(getattr(recording, "clip", None) or _cut(recording, sound), sound, model)
     difficulty.set_priors()
     return problems
 
@@ -80,17 +57,6 @@ def sound_of(recording: Recording) -> Sound:
     except (AudioError, FileNotFoundError) as error:
         cause = error if isinstance(error, AudioError) else "The file is missing."
         raise AudioError(f"The stored copy of {recording} cannot be read. {cause}") from error
-
-
-def verdict_on(clip: Clip, sound: Sound, model: Listener) -> Verdict:
-    recording = clip.recording
-    return model.predict(sound.cut(clip.start, CLIP_SECONDS), dataset=recording.dataset, patient=recording.patient)
-
-
-def may_have_heard(model: Listener, recording: Recording) -> bool:
-    """A site's own patients are stored under pseudonyms, which no model can match with those it trained on."""
-    ours = recording.source in own.DATASETS.values()
-    return model.may_have_heard(recording.dataset, "" if ours else recording.patient)
 
 
 def _cut(recording: Recording, sound: Sound) -> Clip:
@@ -110,11 +76,3 @@ def _cut(recording: Recording, sound: Sound) -> Clip:
         clip.delete_files()
         return Clip.objects.get(recording=recording)
     return clip
-
-
-def _predict(clip: Clip, sound: Sound, model: Listener) -> None:
-    fields = prediction_fields(verdict_on(clip, sound, model), heard_in_training=may_have_heard(model, clip.recording))
-    clip.prediction, _ = Prediction.objects.get_or_create(
-        clip=clip, model_version=model.manifest.version, defaults=fields
-    )
-    clip.save(update_fields=["prediction"])

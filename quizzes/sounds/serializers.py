@@ -48,6 +48,7 @@ class PredictionSerializer(serializers.ModelSerializer):
             "uncertain",
             "findings",
             "unusable",
+            "unfamiliar",
             "events",
             "timeline",
             "heard_in_training",

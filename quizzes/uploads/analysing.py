@@ -7,7 +7,8 @@ from classifier.decoding import decode
 from classifier.errors import AudioError
 from classifier.loudness import PLAYBACK_RATE
 from quizzes.sounds.models import Prediction
-from quizzes.sounds.preparing import current_model, prediction_fields, render
+from quizzes.sounds.predicting import current_model, prediction_fields
+from quizzes.sounds.preparing import render
 from quizzes.uploads.models import Upload
 
 
