@@ -2,7 +2,6 @@
 
 import io
 
-import librosa
 import numpy as np
 from PIL import Image
 
@@ -15,6 +14,7 @@ WINDOWS = (320, 96)
 """80 ms draws tones as fine lines and 24 ms draws crackles as fine strokes. The picture is their mean."""
 COLUMNS_PER_SECOND = 125
 MAX_COLUMNS = 16_000  # WebP's limit is a little above
+BLOCK_COLUMNS = 1_000  # transformed at once, which bounds memory
 RANGE_DB = 42
 # Lightness rises steadily, so the picture reads the same in every kind of colour blindness.
 RAMP = (
@@ -29,17 +29,25 @@ RAMP = (
 )
 
 
+def magnitudes(samples: np.ndarray, *, window: int, hop: int) -> np.ndarray:
+    """A centred short-time Fourier transform, as frequency by time.
+
+    librosa's gives the same, but first compiles for many seconds, and fails where it cannot cache the result.
+    """
+    margin = (FFT - window) // 2
+    hann = np.pad(np.hanning(window + 1)[:-1], (margin, FFT - window - margin))
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, FFT // 2), FFT)[::hop]
+    blocks = (frames[start : start + BLOCK_COLUMNS] for start in range(0, len(frames), BLOCK_COLUMNS))
+    return np.concatenate([np.abs(np.fft.rfft(block * hann).astype(np.complex64)) for block in blocks]).T
+
+
 def spectrogram(sound: Sound) -> bytes:
     """A WebP image: time runs across, and frequency from 0 to `TOP_HZ` runs up."""
     samples = sound.at(RATE).samples
     hop = max(RATE // COLUMNS_PER_SECOND, len(samples) // MAX_COLUMNS + 1)
     rows = FFT * TOP_HZ // RATE
     decibels = np.mean(
-        [
-            20 * np.log10(np.abs(librosa.stft(samples, n_fft=FFT, hop_length=hop, win_length=window)[:rows]) + 1e-6)
-            for window in WINDOWS
-        ],
-        axis=0,
+        [20 * np.log10(magnitudes(samples, window=window, hop=hop)[:rows] + 1e-6) for window in WINDOWS], axis=0
     )
     # Lung sound falls steeply with frequency. Taking back part of that fall shows the whole band.
     hertz = np.arange(rows) * RATE / FFT
