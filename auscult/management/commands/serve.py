@@ -14,6 +14,7 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError, connection
 from waitress.server import create_server
 
+from auscult import head_requests
 from auscult.worker import Child
 from auscult.wsgi import application
 from classifier.limits import MAX_BYTES
@@ -63,7 +64,8 @@ class Command(BaseCommand):
                 self.say("The library is being brought up to date in the background.")
             # A thread that holds SQLite's write lock gives up the GIL at each query, and must get it back soon.
             sys.setswitchinterval(0.0005)
-            server = create_server(application, sockets=[listener], **WAITRESS)
+            server = create_server(head_requests.without_bodies(application), sockets=[listener], **WAITRESS)
+            server.channel_class = head_requests.Channel
             threading.Thread(target=server.run, daemon=True).start()
             self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)\n{accounts.first_invitation(address)}")
             self._supervise(worker)
