@@ -29,8 +29,26 @@ def path(name: str) -> Path | None:
 
 def address(name: str) -> str:
     value = os.environ.get(name, "").strip().rstrip("/")
-    if value and not (value.startswith(("http://", "https://")) and urlsplit(value).hostname):
+    try:
+        url = urlsplit(value)
+        url.port  # noqa: B018  (reading it checks it)
+    except ValueError as error:
+        raise ImproperlyConfigured(f"{name} has a host or port that cannot be read: {value!r}.") from error
+    if value and not (value.startswith(("http://", "https://")) and url.hostname):
         raise ImproperlyConfigured(f"{name} must start with http:// or https://, unlike {value!r}.")
+    return value
+
+
+def site_address(name: str) -> str:
+    """Routes, cookies and scripts all start at the root, so a link with anything more would lead nowhere."""
+    value = address(name)
+    url = urlsplit(value)
+    root = f"{url.scheme}://{url.netloc.rpartition('@')[2]}"
+    if value and value != root:
+        raise ImproperlyConfigured(
+            f"{name} must hold only a host and perhaps a port, since Auscult cannot be served under a path. "
+            f"Set it to {root}, or give Auscult a host name of its own, such as https://lung.example.org."
+        )
     return value
 
 

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-from auscult import environment
+from auscult import broker, environment, library_caches
 from classifier.manifest import SHIPPED
 
 PACKAGE = Path(__file__).resolve().parent
@@ -15,13 +15,14 @@ PACKAGE = Path(__file__).resolve().parent
 AUSCULT_DATA_DIR = environment.data_folder()
 AUSCULT_BACKUPS = AUSCULT_DATA_DIR / "backups"
 AUSCULT_CACHE = AUSCULT_DATA_DIR / "cache"
+library_caches.redirect(AUSCULT_CACHE)
 AUSCULT_SOUNDS = environment.path("AUSCULT_SOUNDS")
 AUSCULT_SOUNDS_URL = environment.address("AUSCULT_SOUNDS_URL")
 AUSCULT_OFFLINE = environment.flag("AUSCULT_OFFLINE")
 if AUSCULT_OFFLINE:
     os.environ["HF_HUB_OFFLINE"] = "1"  # extractors then come from Hugging Face's cache, or from a file
 AUSCULT_MODEL = environment.path("AUSCULT_MODEL") or SHIPPED
-AUSCULT_URL = environment.address("AUSCULT_URL")
+AUSCULT_URL = environment.site_address("AUSCULT_URL")
 AUSCULT_GUESTS = environment.flag("AUSCULT_GUESTS", default=True)
 AUSCULT_SIGN_UP = environment.flag("AUSCULT_SIGN_UP", default=True)
 
@@ -169,14 +170,12 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {"ClassEnum": "quizzes.sounds.models.CLASS_CHOICES"},
 }
 
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{AUSCULT_DATA_DIR / 'broker.sqlite3'}"
+CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT_OPTIONS = broker.configured(AUSCULT_DATA_DIR)
+# Celery prefers the raw variable to CELERY_BROKER_URL above, and these two to the variable.
+CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = CELERY_BROKER_URL
 CACHES = {"default": environment.cache(CELERY_BROKER_URL)}
-# A request never waits long for the broker, and a worker waits for ever.
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0}
-if CELERY_BROKER_URL.startswith("redis"):
-    CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 1, "socket_timeout": 5}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker waits for ever
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_TASK_IGNORE_RESULT = True  # jobs keep their own state in the database

@@ -51,6 +51,7 @@ def _leave_with_parent(pipe: int) -> None:
 def _keep_house() -> None:
     from django.db import connection
 
+    from auscult import broker
     from quizzes.jobs import queue
     from quizzes.people import accounts, limits
 
@@ -60,6 +61,7 @@ def _keep_house() -> None:
             if tick % (TIDY_SECONDS // SWEEP_SECONDS) == 1:
                 accounts.remove_abandoned_guests()
                 limits.forget_lapsed()
+            broker.forget_delivered()
         except Exception as error:  # an outage must not end the loop that recovers from it
             logger.warning("Housekeeping failed, and is tried again: %s", error)
             connection.close()

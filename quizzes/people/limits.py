@@ -3,6 +3,8 @@
 Limits by address are wide, because a whole lecture hall shares one.
 """
 
+import ipaddress
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -50,10 +52,20 @@ RESET_MAILS = Limit("requests for this email", 5, 60)
 UPLOADS = Limit("uploads", 60, 60)
 
 
+def _without_port(forwarded: str) -> str:
+    """One spelling of the address, or "" if it is none. Some proxies add the port, which each connection changes."""
+    wrapped = re.fullmatch(r"\[(.+)\](?::\d+)?|([^:]+):\d+", forwarded)
+    try:
+        address = ipaddress.ip_address((wrapped[1] or wrapped[2]) if wrapped else forwarded)
+    except ValueError:
+        return ""
+    return str(getattr(address, "ipv4_mapped", None) or address)
+
+
 def address_of(request: HttpRequest) -> str:
     """Behind HTTPS there is a proxy, and the last forwarded address is the one that it saw itself."""
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
-    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", "")
+    return _without_port(forwarded.rpartition(",")[2].strip()) or request.META.get("REMOTE_ADDR", "")
 
 
 def forget_lapsed() -> None:
