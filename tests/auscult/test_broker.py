@@ -36,8 +36,8 @@ for url in sys.argv[1:]:
     config = settings.CACHES["default"]
     cache = import_string(config["BACKEND"])(config["LOCATION"], config)
     outcomes[url] = [
-        works(lambda: app.connection_for_read().channel().client.ping()),
-        works(lambda: app.connection_for_write().channel().client.ping()),
+        works(lambda: app.connection_for_read().default_channel.client.ping()),
+        works(lambda: app.connection_for_write().default_channel.client.ping()),
         works(lambda: cache.has_key("anything")),
     ]
 print(json.dumps(outcomes))
