@@ -55,6 +55,11 @@ class Origin(StrEnum):
     SIMULATED = "simulated"
 
 
+class Phase(StrEnum):
+    INSPIRATION = "inspiration"
+    EXPIRATION = "expiration"
+
+
 class Distractor(StrEnum):
     """Sounds that are not breathing at all."""
 
@@ -74,6 +79,18 @@ class Event:
 
     def as_dict(self) -> dict[str, float | str]:
         return {"start": round(self.start, 3), "end": round(self.end, 3), "finding": self.finding.value}
+
+
+@dataclass(frozen=True, order=True)
+class Breath:
+    """Half of a breath, in seconds."""
+
+    start: float
+    end: float
+    phase: Phase
+
+    def as_dict(self) -> dict[str, float | str]:
+        return {"start": round(self.start, 3), "end": round(self.end, 3), "phase": self.phase.value}
 
 
 def abnormal_families(findings: Iterable[Finding]) -> frozenset[Finding]:

@@ -1,12 +1,13 @@
 """What every data set reader produces."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
-from classifier.findings import Distractor, Event, Finding, Origin, label_of
+from classifier.file_kinds import Kind, kind_of
+from classifier.findings import Breath, Distractor, Event, Finding, Origin, label_of
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aac", ".aif", ".aiff")
 AGE_BANDS = {
     "Under 1 year": (0, 1),
     "1–5 years": (1, 6),
@@ -37,6 +38,17 @@ class Source:
     """Shared by files that are one recording under different filters."""
     distractor: Distractor | None = None
     """Set for a file that holds no breathing."""
+    sex: str = ""
+    diagnosis: str = ""
+    breaths: tuple[Breath, ...] = ()
+    """Only where someone marked them."""
+    heard_in: str = ""
+    """The `Phase` of an untimed finding, or "both"."""
+    note: str = ""
+    """For whoever supplied it: what was read beside it, or could not be."""
+
+    def noting(self, sentence: str) -> Self:
+        return replace(self, note=f"{self.note} {sentence}".strip())
 
     @property
     def label(self) -> str:
@@ -74,6 +86,8 @@ class Dataset:
     read: Callable[[Sequence[Path]], Iterator[Source | Skipped]]
     """Picks this data set's recordings out of any list of files, the best of each take first."""
     evaluation_only: bool = False
+    tables: tuple[str, ...] = ()
+    """The endings, in lower case, of the names of its files that describe many recordings."""
 
 
 def patient_key(dataset: str, patient: str) -> str:
@@ -82,7 +96,8 @@ def patient_key(dataset: str, patient: str) -> str:
 
 
 def wavs(files: Sequence[Path]) -> Iterator[Path]:
-    return (path for path in files if path.suffix.lower() == ".wav")
+    """The sound files. Publishers give WAV, and people convert it."""
+    return (path for path in files if path.suffix.lower() == ".wav" or kind_of(path) is Kind.SOUND)
 
 
 def age_band(age: float | None) -> str:

@@ -109,4 +109,5 @@ DATASET = Dataset(
     licence="CC BY 4.0",
     url="https://data.mendeley.com/datasets/8972jxbpmp",
     read=read,
+    tables=("mix.csv",),
 )

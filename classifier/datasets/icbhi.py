@@ -80,5 +80,6 @@ DATASET = Dataset(
     licence="For research",
     url="https://bhichallenge.med.auth.gr/",
     read=read,
+    tables=("demographic_information.txt", "train_test.txt"),
     evaluation_only=True,
 )

@@ -1,17 +1,25 @@
 """Lists the files of a folder or zip, unpacking zips within it under one set of limits."""
 
 import os
+import re
+import shutil
+import struct
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from classifier.datasets.base import AUDIO_SUFFIXES, Skipped
+from classifier import text_encoding
+from classifier.datasets.base import Skipped
 from classifier.errors import DataError
+from classifier.file_kinds import Kind, kind_of
 
-WANTED_SUFFIXES = (*AUDIO_SUFFIXES, ".json", ".txt", ".csv", ".tsv", ".xlsx")
+LITTER = re.compile(r"(?i)\._.*|~\$.*|\.~lock\..*|__MACOSX|\.DS_Store|Thumbs\.db|desktop\.ini")
+UTF8_NAME = 0x800
+UNICODE_PATH_FIELD = 0x7075
 MAX_ZIP_DEPTH = 3
 GB = 2**30
 
@@ -29,7 +37,27 @@ class TooLarge(DataError):
 
 
 def is_litter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name == "__MACOSX"
+    """What operating systems and office programs leave beside a file. It holds nothing of anyone's."""
+    return bool(LITTER.fullmatch(name))
+
+
+def _unicode_name(member: zipfile.ZipInfo) -> str:
+    """Empty where the zip does not say how the name is encoded."""
+    if member.flag_bits & UTF8_NAME or member.orig_filename.isascii():
+        return member.filename
+    extra = member.extra
+    while len(extra) >= 4:
+        kind, size = struct.unpack_from("<HH", extra)
+        if kind == UNICODE_PATH_FIELD:
+            return extra[9 : 4 + size].decode(errors="replace")
+        extra = extra[4 + size :]
+    return ""
+
+
+def _inside(target: Path, name: str) -> Path:
+    """Some Windows tools write backslashes. No name may lead out of the folder."""
+    parts = (part.replace(":", "_") if os.name == "nt" else part for part in re.split(r"[/\\]", name))
+    return target.joinpath(*(part for part in parts if part not in ("", ".", "..")))
 
 
 @dataclass
@@ -41,6 +69,8 @@ class Unpacker:
     size: int = 0
     folders: list[Path] = field(default_factory=list)
     """One for each zip, and named after it."""
+    spellings: dict[Path, set[str]] = field(default_factory=dict)
+    """For a file whose name's encoding was a guess, what it is called in every other encoding."""
 
     def files(self, root: Path, depth: int = 0) -> Iterator[Path]:
         if not root.is_dir():
@@ -51,14 +81,16 @@ class Unpacker:
                 folders.clear()
                 continue
             visited.add(real)
-            folders[:] = sorted(name for name in folders if not is_litter(name))
+            hidden = [Path(folder, name) for name in folders if name.startswith(".") and not is_litter(name)]
+            self.skipped += [Skipped(path, "A hidden folder.", fault=False) for path in hidden]
+            folders[:] = sorted(name for name in folders if not is_litter(name) and not name.startswith("."))
             for path in (Path(folder, name) for name in sorted(names) if not is_litter(name)):
-                if path.suffix.lower() in WANTED_SUFFIXES:
-                    yield path
-                elif path.suffix.lower() == ".zip":
+                if (kind := kind_of(path)) is Kind.ZIP:
                     yield from self._nested(path, depth)
+                elif kind is Kind.OTHER:
+                    self.skipped.append(Skipped(path, "Neither a recording nor a table.", fault=False))
                 else:
-                    self.skipped.append(Skipped(path, "Neither a recording nor a table, by its name.", fault=False))
+                    yield path
 
     def _nested(self, path: Path, depth: int) -> Iterator[Path]:
         try:
@@ -86,10 +118,25 @@ class Unpacker:
             with zipfile.ZipFile(path) as archive:
                 self.admit(archive)
                 target.mkdir()
-                for member in archive.infolist():
-                    member.filename = member.filename.replace("\\", "/")  # as some Windows tools write them
-                    archive.extract(member, target)  # it drops roots and "..", and makes no links
+                self._extract(archive, target)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
             raise DataError(f"{path.name} cannot be unpacked: {error}.") from error
         self.folders.append(target)
         return target
+
+    def _extract(self, archive: zipfile.ZipFile, target: Path) -> None:
+        members = [member for member in archive.infolist() if not member.filename.endswith(("/", "\\"))]
+        if not members:
+            raise DataError("The zip is empty.")
+        unmarked = {member: member.orig_filename.encode("cp437") for member in members if not _unicode_name(member)}
+        encoding = text_encoding.decode(b"\n".join(unmarked.values()), usual="cp850").encoding
+        for number, member in enumerate(members, 1):
+            name = unmarked[member].decode(encoding, "replace") if member in unmarked else _unicode_name(member)
+            if (path := _inside(target, name)).exists():  # a zip can hold one name twice
+                path = _inside(path.parent, f"entry {number}/{path.name}")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(member) as packed, path.open("wb") as file:
+                shutil.copyfileobj(packed, file)
+            for other in text_encoding.LEGACY if member in unmarked and encoding != "utf-8" else ():
+                with suppress(UnicodeDecodeError):
+                    self.spellings.setdefault(path, set()).add(unmarked[member].decode(other))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from classifier.tables import key
+from classifier.words import key, unaccented
 
 YEAR = r"(?:(?:year|yr|y)?[1-6]|(?:[1-6](?:st|nd|rd|th)|first|second|third|fourth|fifth|sixth|final)(?:year|yr))?"
 # PGY-4 and later may be residents or fellows, R1 an intern or a resident, and F1 a British first year: none is guessed.
@@ -13,12 +13,21 @@ PATTERNS = {
     "resident": r"(?:junior|senior|chief)?residents?(?:(?:pgy|r)[2-7])?|residency|pgy[23]|pgy[2-7]resident|r[2-5]",
     "fellow": r"(?:clinical|pulmonary|pulmonology|research)?fellows?(?:pgy\d)?|fellowship|pgy[4-9]fellow",
 }
+# The French "interne" and the Korean "수련의" may be an intern or a resident, so they are asked about.
+TRANSLATIONS = {
+    "student": "(?:medizin)?student(?:in)?|studierender?|etudiante?(?:enmedecine)?|externe|"
+    "estudiante(?:demedicina)?|(?:의대|의과대학)생|학생",
+    "intern": "intern[oa]|인턴",
+    "resident": "assistenz(?:arzt|arztin)|residente|전공의|레지던트",
+    "fellow": "전임의|펠로우|임상강사",
+}
 
 
 def parse_level(text: str, names: Mapping[str, str]) -> str | None:
     """The slug, given each level's name by slug. None when it is unknown or could mean two."""
-    word = key(text)
+    word = key(unaccented(text))
     for slug, name in names.items():
-        if word in (key(slug), key(name), f"{key(name)}s") or re.fullmatch(PATTERNS.get(slug, "(?!)"), word):
+        spelt, patterns = key(unaccented(name)), (PATTERNS.get(slug), TRANSLATIONS.get(slug))
+        if word in (key(slug), spelt, f"{spelt}s") or any(re.fullmatch(one, word) for one in patterns if one):
             return slug
     return None

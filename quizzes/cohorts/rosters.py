@@ -1,4 +1,4 @@
-"""Reads a class list: a plain one, Moodle's, or Canvas's gradebook. Nothing here touches the database."""
+"""Reads a class list, typed by hand or exported by an LMS. Nothing here touches the database."""
 
 import re
 from collections.abc import Mapping
@@ -7,29 +7,21 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
+from classifier import tables
 from classifier.errors import DataError
-from classifier.tables import Row, key, read_table
+from classifier.tables import Choices, Reading, Row, Table
+from classifier.words import as_typed, key, words_of
+from quizzes.cohorts import roster_columns
 from quizzes.cohorts.levels import parse_level
 
 MAX_LEARNERS = 5_000
 MAX_LENGTH = 100
-COLUMNS = {
-    "name": ("name", "fullname", "studentname", "learnername", "student", "learner", "participant", "displayname"),
-    "first": ("firstname", "first", "givenname", "givennames", "forename", "forenames"),
-    "last": ("lastname", "last", "surname", "familyname"),
-    "email": ("email", "emailaddress", "mail", "studentemail"),
-    "level": ("level", "traininglevel", "stage", "trainingstage"),
-    "group": ("group",),
-    "role": ("role", "position"),
-    "id": ("id", "studentid", "idnumber", "studentnumber", "studentno", "learnerid"),
-    "username": ("username", "login"),
-    "sis_id": ("sisuserid",),
-    "sis_login": ("sisloginid",),
-    "section": ("section",),
-}
-CANVAS = {"Student": "name", "ID": "id", "SIS User ID": "sis_id", "SIS Login ID": "sis_login", "Section": "section"}
+CANVAS = ("Student", "ID", "SIS User ID", "SIS Login ID", "Section")
+IDENTIFIERS = ("email", "id", "username", "canvas_id")
 SUFFIX = re.compile(r"(?i)(jr|sr|ii|iii|iv|md|m\.d|do|phd|mbbs|rn)\.?")
 ROUNDED = re.compile(r"(?i)\d([.,]\d+)?e\+\d+")
+FAMILY_NAME_FIRST = re.compile(r"[가-힣\u3040-\u9fff]+")
+NOT_GIVEN = {"", "-", "–", "n/a", "#n/a", "none", "null", "?", "tbd"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +33,7 @@ class Entry:
     student_id: str = ""
     username: str = ""
     canvas: dict[str, str] = field(default_factory=dict)
+    """Canvas's cells by its own titles. In its gradebook, `student_id` is Canvas's ID and the school's is here."""
 
     @property
     def keys(self) -> set[tuple[str, str]]:
@@ -55,69 +48,101 @@ class Roster:
     problems: list[tuple[int, str]] = field(default_factory=list)
     unknown_levels: dict[str, list[int]] = field(default_factory=dict)
     """Each way of writing a level that needs asking about, and its rows."""
+    reading: Reading = field(default_factory=Reading)
 
 
-def _enough(fields: set[str]) -> bool:
-    return bool(fields & {"name", "email", "username"}) or {"first", "last"} <= fields
+def _joined(first: str, last: str) -> str:
+    if first and last and FAMILY_NAME_FIRST.fullmatch(first + last):
+        return last + first
+    return f"{first} {last}".strip()
 
 
 def _name(row: Row, fields: frozenset[str]) -> str:
+    first, last, whole = row["first"], f"{row['last']} {row['second_last']}".strip(), row["name"]
     if "name" in fields and len(fields & {"first", "last"}) == 1:  # "Name" beside "Surname" is the other half
-        first, last = row["first"] or row["name"], row["last"] or row["name"]
-        return row["name"] if first in last or last in first else f"{first} {last}"
-    if row["first"] or row["last"]:
-        return f"{row['first']} {row['last']}".strip()
-    last, *rest = (part.strip() for part in row["name"].split(","))
+        half = first or last
+        if half and whole.casefold() != half.casefold() and not set(words_of(half)) < set(words_of(whole)):
+            return _joined(first or whole, last or whole)
+    elif first or last:
+        return _joined(first, last)
+    last, *rest = (part.strip() for part in whole.split(","))
     if not rest or SUFFIX.fullmatch(rest[0]):
-        return row["name"]
+        return whole
     return " ".join(filter(None, (rest[0], last, *rest[1:])))
 
 
-def _not_a_learner(row: Row) -> bool:
-    """Canvas's rows of settings, and its test student."""
-    return not row["id"] or (key(row["name"]) in ("studenttest", "teststudent") and not row["sis_id"])
+def _identifier(row: Row, field: str) -> str:
+    """Brightspace puts # before each, and a spreadsheet may put .0 after a number."""
+    cell = re.sub(r"^#(?=\w|$)|^(\d+)\.0$", r"\1", as_typed(row[field]))
+    return "" if cell.casefold() in NOT_GIVEN else cell
 
 
-def _entry(row: Row, fields: frozenset[str], level: str, *, canvas: bool) -> Entry:
+def _why_no_learner(row: Row, fields: frozenset[str]) -> str:
+    name, words = _name(row, fields), set(words_of(_name(row, fields)))
+    identified = any(row[one] for one in IDENTIFIERS)
+    if "canvas_id" in fields and not row["id"]:
+        if not identified:
+            return "It holds Canvas's settings."
+        if words == {"test", "student"} or re.fullmatch(r"[0-9a-f]{40}", row["username"]):
+            return "It is Canvas's test student."
+    if row["username"].endswith("_previewuser"):
+        return "It is Blackboard's preview user."
+    heading = re.search(r"[:\d]", name) or words & {"group", "section", "team", "gruppe", "groupe", "grupo"}
+    if heading and fields.intersection(IDENTIFIERS) and sum(map(bool, row.cells.values())) == 1:
+        return f"{name[:60]!r} looks like a heading or a note, and has no email or ID."
+    return ""
+
+
+def _entry(row: Row, table: Table, level: str) -> Entry:
     if row.fault:
         raise DataError(row.fault)
-    email = re.sub(r"^(?:mailto:|.*<)|>$", "", row["email"].lower())
+    written, student_id, username, canvas_id = (_identifier(row, field) for field in IDENTIFIERS)
+    shown_name, _, email = written.removesuffix(">").rpartition("<")
+    email = email.lower().removeprefix("mailto:").rstrip(";,")
     try:
         if email:
             validate_email(email)
     except ValidationError:
         raise DataError(f"{row['email']!r} is not an email address.") from None
-    if ROUNDED.fullmatch(row["id"]):
+    if rounded := next(filter(ROUNDED.fullmatch, (student_id, username, canvas_id)), ""):
         raise DataError(
-            f"A spreadsheet has rounded the ID to {row['id']}. Format that column as text and enter it again."
+            f"A spreadsheet has rounded the ID to {rounded}. Format that column as text and enter it again."
         )
-    username = row["sis_login"] or row["username"]
-    if not key(name := _name(row, fields) or email or username):
+    if "canvas_id" in table.fields and not canvas_id:
+        raise DataError("It has no Canvas ID, so its grade could not be returned.")
+    name = _name(row, table.fields) or shown_name.strip(' "') or email or username
+    if not key(name := name or (student_id if table.fields.isdisjoint({"name", "first", "last"}) else "")):
         raise DataError("It has no name, email or username.")
-    if max(map(len, (name, email, row["id"], row["sis_id"], username))) > MAX_LENGTH:
+    if max(map(len, (name, email, student_id, username, canvas_id))) > MAX_LENGTH:
         raise DataError(f"It has a value of over {MAX_LENGTH} characters.")
-    cells = {title: row[source] for title, source in CANVAS.items()} if canvas else {}
-    return Entry(row.number, name, email, level, row["id"], username, cells)
+    if not canvas_id:
+        return Entry(row.number, name, email, level, student_id, username)
+    sortable = row["name"] or f"{row['last']}, {row['first']}"
+    cells = dict(zip(CANVAS, (sortable, canvas_id, student_id, username, row["section"]), strict=True))
+    in_gradebook = key(table.reading.header_of("canvas_id")) == "id"
+    return Entry(row.number, name, email, level, canvas_id if in_gradebook else student_id, username, cells)
 
 
-def read_roster(data: bytes, levels: Mapping[str, str], answers: Mapping[str, str] | None = None) -> Roster:
+def read_roster(
+    data: bytes, levels: Mapping[str, str], answers: Mapping[str, str] | None = None, choices: Choices | None = None
+) -> Roster:
     """`levels` gives each level's name by slug. `answers` gives the slug, or "", for what had to be asked about."""
-    table = read_table(data, COLUMNS, _enough, "a column of names, emails or usernames")
+    table = tables.read(data, roster_columns.layout(levels), choices)
     if len(table.rows) > MAX_LEARNERS:
         raise DataError(f"The roster is too long: {len(table.rows):,} rows, and the limit is {MAX_LEARNERS:,}.")
-    canvas = {"name", "id"} <= table.fields and bool(table.fields & {"sis_id", "sis_login"})
-    level_column = next((name for name in ("level", "group", "role") if name in table.fields), "")
-    roster = Roster()
+    roster = Roster(reading=table.reading)
+    if table.fields.isdisjoint({"name", "first", "last"}) and not any("<" in row["email"] for row in table.rows):
+        roster.reading.warnings.append("No column of names was found, so each learner is shown by their email or ID.")
+    in_years = "pgy" in words_of(table.reading.header_of("level"))
     seen: dict[tuple[str, str], Entry] = {}
     for row in table.rows:
-        if canvas and _not_a_learner(row):
-            if row["sis_id"] or (row["sis_login"] and not row["id"]):
-                roster.problems.append((row.number, "It has no Canvas ID, so its grade could not be returned."))
+        if not row.fault and (why := _why_no_learner(row, table.fields)):
+            roster.reading.passed_over.append((row.number, why))
             continue
-        written = row[level_column]
-        level = (answers or {}).get(written, parse_level(written, levels)) if written else ""
+        written = f"PGY-{row['level']}" if in_years and row["level"].isdecimal() else row["level"]
+        level = "" if written.casefold() in NOT_GIVEN else (answers or {}).get(written, parse_level(written, levels))
         try:
-            entry = _entry(row, table.fields, level or "", canvas=canvas)
+            entry = _entry(row, table, level or "")
         except DataError as error:
             roster.problems.append((row.number, str(error)))
             continue
@@ -131,4 +156,5 @@ def read_roster(data: bytes, levels: Mapping[str, str], answers: Mapping[str, st
         roster.entries.append(entry)
         if level is None:
             roster.unknown_levels.setdefault(written, []).append(row.number)
+    roster.reading.passed_over.sort()
     return roster

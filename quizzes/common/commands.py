@@ -14,6 +14,7 @@ from tqdm import tqdm
 from classifier.datasets.base import Skipped
 from classifier.errors import InputError
 from classifier.progress import Progress
+from classifier.tables import Choices, ColumnError
 from quizzes.common import migrating, outages
 
 MAX_WARNINGS = 20
@@ -30,9 +31,13 @@ class Command(BaseCommand):
         "--force-color",
     }
 
+    column_hint = ""
+
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             return super().execute(*args, **options)
+        except ColumnError as error:
+            raise CommandError(f"{error}{self.column_hint}") from error
         except InputError as error:
             raise CommandError(error) from error
         except DatabaseError as error:
@@ -90,6 +95,38 @@ class ReportingCommand(Command):
 
     def report(self, options: dict[str, Any], data: Any, text: str) -> None:
         self.say(json.dumps(data, allow_nan=False) if options["json"] else text)
+
+
+class TableCommand(ReportingCommand):
+    """Reads a table, whose columns and encoding can be given where Auscult cannot work them out."""
+
+    roles: Sequence[str] = ()
+
+    @property
+    def column_hint(self) -> str:  # type: ignore[override]
+        return f" Name a column with --column ROLE=HEADER. The roles are: {', '.join(self.roles)}."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--column",
+            action="append",
+            type=_column,
+            default=[],
+            metavar="ROLE=HEADER",
+            help=f"the column, by header or number, that holds one of: {', '.join(self.roles)}. ROLE= means none",
+        )
+        parser.add_argument("--encoding", default="", help="such as utf-8 or cp1250; by default it is worked out")
+
+    def choices(self, options: dict[str, Any]) -> Choices:
+        return Choices(dict(options["column"]), options["encoding"])
+
+
+def _column(text: str) -> tuple[str, str]:
+    role, sign, header = text.partition("=")
+    if not sign:
+        raise ArgumentTypeError(f"{text!r} is not ROLE=HEADER, as in email=Contact")
+    return role.strip().lower().replace("-", "_"), header.strip()
 
 
 def rounded(figures: Any) -> Any:

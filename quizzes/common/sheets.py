@@ -3,12 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 
 from classifier.tables import FORMULA_STARTS
 
@@ -46,7 +46,14 @@ def as_xlsx(rows: Rows) -> bytes:
     return out.getvalue()
 
 
+def file_name(title: str) -> str:
+    """In the title's own script. Django's slugs would drop it, or in Hindi and Thai its vowels."""
+    letters = unicodedata.normalize("NFKC", title).lower()
+    kept = "".join(one for one in letters if unicodedata.category(one)[0] in "LMNZ" or one in "-_")
+    return re.sub(r"[-\s]+", "-", kept).strip("-_") or "auscult"
+
+
 def download(content: bytes | str, title: str, suffix: str) -> HttpResponse:
     kinds = {"csv": "text/csv; charset=utf-8", "xlsx": XLSX, "html": "text/html; charset=utf-8"}
-    disposition = content_disposition_header(True, f"{slugify(title) or 'auscult'}.{suffix}")
+    disposition = content_disposition_header(True, f"{file_name(title)}.{suffix}")
     return HttpResponse(content, content_type=kinds[suffix], headers={"Content-Disposition": disposition})

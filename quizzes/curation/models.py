@@ -19,6 +19,9 @@ class Batch(models.Model):
     archive = models.FileField(upload_to=opaque_name, help_text="The files as sent; deleted once all have been read.")
     job = models.ForeignKey(Job, null=True, on_delete=models.SET_NULL, related_name="+")
     results = models.JSONField(default=list, help_text="For each file: its name, its outcome, a message and its clip.")
+    manifests = models.JSONField(default=list, help_text="How each manifest was read.")
+    choices = models.JSONField(default=dict, help_text="By manifest: the columns and encoding that its owner chose.")
+    in_review = models.BooleanField(default=False, help_text="Its manifests are shown, and nothing is imported yet.")
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

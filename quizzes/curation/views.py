@@ -1,15 +1,19 @@
+from dataclasses import asdict
 from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from classifier.datasets.manifests import ROLE_TITLES
 from classifier.datasets.unpacking import GB
 from classifier.errors import InputError
 from classifier.limits import FORMATS
+from quizzes.common.column_choices import ColumnForm
 from quizzes.common.pages import page_of, posted
 from quizzes.curation import batches, editing
 from quizzes.curation.forms import BatchForm, EventFormSet, LabelForm
+from quizzes.curation.results import result_groups
 from quizzes.people.access import educator_required, user_of
 from quizzes.sounds.browsing import FilterForm
 from quizzes.sounds.models import Clip
@@ -19,7 +23,7 @@ from quizzes.sounds.models import Clip
 def add(request: HttpRequest) -> HttpResponse:
     form = BatchForm(posted(request), initial={"origin": "patient"})
     if form.is_valid():
-        form.instance.owner = user_of(request)
+        form.instance.owner, form.instance.in_review = user_of(request), "review" in request.POST
         try:
             batches.receive(batch=form.instance, files=request.FILES.getlist("files"))
             return redirect("batch", form.instance.pk)
@@ -27,7 +31,7 @@ def add(request: HttpRequest) -> HttpResponse:
             form.add_error(None, str(error))
     context = {
         "form": form,
-        "batches": user_of(request).batches.select_related("job").defer("results")[:20],
+        "batches": user_of(request).batches.select_related("job").defer("results", "manifests")[:20],
         "formats": FORMATS,
         "max_bytes": batches.MAX_SENT_BYTES,
         "max_sent": batches.MAX_SENT_FILES,
@@ -40,19 +44,21 @@ def add(request: HttpRequest) -> HttpResponse:
 @educator_required
 def batch(request: HttpRequest, pk: UUID) -> HttpResponse:
     upload = get_object_or_404(user_of(request).batches, pk=pk)
-    if request.method == "POST":
-        if upload.archive:
-            batches.start(batch=upload)
-        return redirect("batch", pk)
-    # What needs attention comes first.
-    results = sorted(
-        upload.results, key=lambda one: ["refused", "unlabelled", "left out", "added", "known"].index(one["outcome"])
-    )
-    return render(
-        request,
-        "curation/batch.html",
-        {"batch": upload, "page": page_of(request, results, 100)},
-    )
+    forms = {one["file"]: ColumnForm(ROLE_TITLES, f"m{number}-") for number, one in enumerate(upload.manifests)}
+    if request.method != "POST":
+        shown = [forms[one["file"]].context(one) for one in upload.manifests]
+        context = {"batch": upload, "manifests": shown, "groups": result_groups(upload.results)}
+        return render(request, "curation/batch.html", context)
+    if upload.archive and not (upload.job and upload.job.active):
+        if "discard" in request.POST:
+            upload.archive.delete(save=False)
+            upload.delete()
+            return redirect("add-sounds")
+        if upload.in_review and forms:
+            upload.choices = {name: asdict(form.choices(request.POST)) for name, form in forms.items()}
+            upload.in_review = "confirm" not in request.POST or any(one.changed(request.POST) for one in forms.values())
+        batches.start(batch=upload)
+    return redirect("batch", pk)
 
 
 @educator_required

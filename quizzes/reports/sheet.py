@@ -1,37 +1,44 @@
 """The tidy table of a study's answers: written for export, and read back or typed up from paper."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from classifier import tables
 from classifier.errors import DataError
-from classifier.findings import label_of
-from classifier.labels import parse_findings
-from classifier.tables import Row, key, read_table
+from classifier.tables import Choices, Reading, Row
 from quizzes.cohorts.levels import parse_level
+from quizzes.reports import answer_columns, wide_answers
 from quizzes.stats.published import KIM
 from quizzes.stats.responses import LABELS, NONE, Responses, coded, numbered
 
-NEEDED = ("learner", "group", "clip", "truth", "answer")
-COLUMNS = {
-    "learner": ("learner", "learnerid", "participant", "reader"),
-    "group": ("group", "level", "traininglevel"),
-    "clip": ("clip", "clipid", "case"),
-    "truth": ("truth", "reference", "label"),
-    "answer": ("answer", "response"),
-    "ai": ("ai", "aianswer"),
-    "patient": ("patient", "patientid"),
-    "p_abnormal": ("pabnormal",),
-    "after_picture": ("afterpicture",),
-    "after_ai": ("afterai",),
-    "pre_test": ("pretest",),
-}
-BLANKS = ("", "na", "nan", "null")
-INITIALS = {label[0]: label for label in LABELS}
 LEVELS = {slug: slug for slug in KIM}
+ONE_GROUP = "everyone"
+OWNERS = {
+    "group": "learner",
+    "pre_test": "learner",
+    "truth": "clip",
+    "ai": "clip",
+    "p_abnormal": "clip",
+    "patient": "clip",
+}
+"""What belongs to a learner or a clip, and so need be written only once."""
+NAMES = {"ai": "AI answer", "pre_test": "pre-test score"}
+MODEL = "ai_version"
+
+
+@dataclass(frozen=True)
+class AnswerTable:
+    data: Responses
+    left_out: Mapping[str, int]
+    """Rows, by the reason."""
+    reading: Reading
 
 
 def write(data: Responses) -> Iterator[list[Any]]:
@@ -48,91 +55,131 @@ def write(data: Responses) -> Iterator[list[Any]]:
     for name in ("p_abnormal", "pre_test"):
         if (values := getattr(data, name)) is not None:
             columns[name] = [None if math.isnan(value) else value for value in values.tolist()]
+    # The AI's answer to a clip changes with the model, and `read_answers` takes two only from two models.
+    opinions: dict[int, dict[tuple[str, Any], int]] = {}
+    said = zip(data.clip.tolist(), zip(columns["ai"], columns["p_abnormal"], strict=True), strict=True)
+    models = [(seen := opinions.setdefault(clip, {})).setdefault(opinion, len(seen) + 1) for clip, opinion in said]
+    if max(models) > 1:
+        columns[MODEL] = models
     yield list(columns)
     for at in np.lexsort((data.clip, data.learner)):
         yield [column[at] for column in columns.values()]
 
 
-class _Cells:
-    """Reads each distinct spelling once."""
-
-    def __init__(self) -> None:
-        self.labels: dict[str, str] = {}
-        self.groups: dict[str, str] = {}
-
-    def label(self, row: Row, column: str) -> str:
-        if (text := row[column]) not in self.labels:
-            findings = parse_findings(text)
-            label = "" if key(text) in BLANKS else INITIALS.get(key(text)) or (label_of(findings) if findings else None)
-            if label is None or label not in ("", *LABELS):
-                raise DataError(f"Row {row.number}: the {column} {text!r} is not one of {', '.join(LABELS)}.")
-            self.labels[text] = label
-        return self.labels[text]
-
-    def group(self, row: Row) -> str:
-        if (word := row["group"].casefold()) not in self.groups:
-            self.groups[word] = parse_level(word, LEVELS) or row["group"]
-        return self.groups[word]
+def _label(row: Row, column: str) -> str:
+    if (label := answer_columns.class_of(row[column])) is None:
+        name = NAMES.get(column, column)
+        raise DataError(f"Row {row.number}: the {name} {row[column]!r} is not one of {', '.join(LABELS)}.")
+    return label
 
 
-def _share(row: Row, column: str) -> float:
-    try:
-        if key(row[column]) in BLANKS:
-            return math.nan
-        if 0 <= (share := float(row[column].replace(",", "."))) <= 1:
-            return share
-    except ValueError:
-        pass
-    raise DataError(f"Row {row.number}: the {column} {row[column]!r} is not a number from 0 to 1.")
+def _share(row: Row, column: str, *, in_percent: bool) -> float | None:
+    if answer_columns.is_blank(row[column]):
+        return None
+    if (share := answer_columns.number_of(row[column], in_percent=in_percent)) is None or not 0 <= share <= 1:
+        raise DataError(f"Row {row.number}: the {column} {row[column]!r} is not a number from 0 to 1, or a percentage.")
+    return share
 
 
-def _check_constant(seen: dict[tuple[str, str], tuple[str, int]], row: Row, owner: str, field: str, value: str) -> None:
-    earlier, number = seen.setdefault((field, row[owner].casefold()), (value, row.number))
-    if earlier != value:
-        raise DataError(
-            f"Row {row.number}: {owner} {row[owner]!r} has the {field} {value!r} here, but {earlier!r} in row {number}."
-        )
+@lru_cache(maxsize=1_024)
+def _group_key(name: str) -> str:
+    """The same for spellings of one name, such as "PGY-2" and "pgy 2", or "Residents" and "resident"."""
+    spelt = re.sub(r"[\s_]+|(?<=[^\W\d])-(?=\w)", "", name.casefold())
+    plain = re.sub(r"^med(?:ical)?|s$", "", spelt)
+    return plain if plain in LEVELS else spelt
 
 
-def read(content: bytes) -> tuple[Responses, Mapping[str, int]]:
-    """The answers, and how many rows were left out for each reason."""
-    table = read_table(content, COLUMNS, set(NEEDED).issubset, f"the columns {', '.join(NEEDED)}")
-    cells, left_out = _Cells(), Counter[str]()
-    seen: dict[tuple[str, str], tuple[str, int]] = {}
-    kept: dict[tuple[str, str], Row] = {}
-    for row in table.rows:
-        if row.fault or (empty := [name for name in NEEDED[:-1] if not row[name]]):
+def _same_group(one: str, other: str) -> bool:
+    """Of one learner, who may be a "resident" in one row and "PGY-2" in another."""
+    keys = _group_key(one), _group_key(other)
+    return keys[0] == keys[1] or parse_level(one, LEVELS) == keys[1] or parse_level(other, LEVELS) == keys[0]
+
+
+def _group_names(written: Sequence[str]) -> dict[str, str]:
+    """Groups take the names of training levels, unless that would merge two, such as MS1 and MS4."""
+    firsts = {_group_key(name): name for name in reversed(written)}
+    levelled = {key: parse_level(name, LEVELS) or name for key, name in firsts.items()}
+    names = levelled if len(set(levelled.values())) == len(levelled) else firsts
+    return {name: names[_group_key(name)] for name in written}
+
+
+def _owner(row: Row, field: str) -> tuple[str, ...]:
+    """A study that outlasted a model has an AI answer from each."""
+    return row[OWNERS[field]].casefold(), row[MODEL] if field in ("ai", "p_abnormal") else ""
+
+
+def _settled(rows: Sequence[Row], field: str, *, in_percent: bool) -> dict[tuple[str, ...], Any]:
+    """Each learner's or clip's one value of `field`, from whichever of its rows give it."""
+    seen: dict[tuple[str, ...], tuple[Any, Row]] = {}
+    for row in (row for row in rows if row[field]):
+        value: Any = row[field]
+        if field in ("truth", "ai"):
+            value = _label(row, field) or None
+        elif field in ("p_abnormal", "pre_test"):
+            value = _share(row, field, in_percent=in_percent)
+        elif field == "patient":
+            value = value.casefold()
+        if value is None:
+            continue
+        earlier, first = seen.setdefault(_owner(row, field), (value, row))
+        close = isinstance(value, float) and math.isclose(value, earlier)
+        if not (value == earlier or close or (field == "group" and _same_group(value, earlier))):
+            owner, name = OWNERS[field], NAMES.get(field, field)
+            raise DataError(
+                f"Row {row.number}: {owner} {row[owner]!r} has the {name} {row[field]!r} here, "
+                f"but {first[field]!r} in row {first.number}. A {owner} cannot have two {name}s."
+            )
+    return {owner: value for owner, (value, _) in seen.items()}
+
+
+def read_answers(content: bytes, choices: Choices | None = None) -> AnswerTable:
+    table = tables.read(content, answer_columns.LAYOUT, choices)
+    every = wide_answers.one_row_for_each_answer(table) if table.series else table.rows
+    for row in every:
+        if row.fault or (empty := [name for name in ("learner", "clip") if not row[name]]):
             raise DataError(f"Row {row.number}: {row.fault or f'it has no {empty[0]}.'}")
-        if not cells.label(row, "truth"):
-            raise DataError(f"Row {row.number}: it has no truth.")
-        _check_constant(seen, row, "learner", "group", cells.group(row))
-        _check_constant(seen, row, "clip", "truth", cells.label(row, "truth"))
-        _check_constant(seen, row, "clip", "patient", row["patient"].casefold())
-        if not cells.label(row, "answer"):
+    known = {field: _settled(every, field, in_percent="%" in table.reading.header_of(field)) for field in OWNERS}
+    left_out = Counter[str]()
+    kept: dict[tuple[str, str], Row] = {}
+    for row in every:
+        for field in ("truth", "group") if known["group"] else ("truth",):
+            if _owner(row, field) not in known[field]:
+                raise DataError(f"Row {row.number}: it has no {field}.")
+        if not _label(row, "answer"):
             left_out["rows with no answer"] += 1
         elif kept.setdefault((row["learner"].casefold(), row["clip"].casefold()), row) is not row:
             left_out["later answers to the same clip"] += 1
     if not (rows := list(kept.values())):
         raise DataError("The table has no answers.")
+    if not known["group"]:
+        table.reading.warnings.append("No groups were found, so all learners are one group.")
 
-    def labels(column: str) -> Any:
-        return coded(cells.label(row, column) for row in rows)
+    def values(field: str, default: Any) -> list[Any]:
+        return [known[field].get(_owner(row, field), default) for row in rows]
 
-    groups = sorted({cells.group(row) for row in rows}, key=lambda name: ([*LEVELS, name].index(name), name))
+    names = _group_names(written := values("group", ONE_GROUP))
+    groups = sorted(set(names.values()), key=lambda name: ([*LEVELS, name].index(name), name))
+    places = {name: place for place, name in enumerate(groups)}
     clip, clips = numbered(clip for _, clip in kept)
-    looks = {aid: labels(f"after_{aid}") for aid in ("picture", "ai")}
+    looks = {aid: coded(_label(row, f"after_{aid}") for row in rows) for aid in ("picture", "ai")}
     data = Responses(
         groups=groups,
         clips=clips,
-        group=np.array([groups.index(cells.group(row)) for row in rows]),
+        group=np.array([places[names[name]] for name in written]),
         learner=numbered(learner for learner, _ in kept)[0],
         clip=clip,
-        patient=numbered(row["patient"].casefold() or (row["clip"].casefold(),) for row in rows)[0],
-        truth=labels("truth"),
-        answer=labels("answer"),
-        ai=labels("ai"),
-        p_abnormal=np.array([_share(row, "p_abnormal") for row in rows]),
+        patient=numbered(patient or (clip,) for patient, (_, clip) in zip(values("patient", ""), kept, strict=True))[0],
+        truth=coded(values("truth", "")),
+        answer=coded(_label(row, "answer") for row in rows),
+        ai=coded(values("ai", "")),
+        p_abnormal=np.array(values("p_abnormal", math.nan)),
         second_looks={aid: said for aid, said in looks.items() if (said != NONE).any()},
-        pre_test=np.array([_share(row, "pre_test") for row in rows]) if "pre_test" in table.fields else None,
+        pre_test=np.array(values("pre_test", math.nan)) if "pre_test" in table.fields else None,
     )
-    return data, left_out
+    return AnswerTable(data, left_out, table.reading)
+
+
+def read(content: bytes) -> tuple[Responses, Mapping[str, int]]:
+    """The answers, and how many rows were left out for each reason."""
+    table = read_answers(content)
+    return table.data, table.left_out

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -10,18 +10,21 @@ from typing import Literal, NamedTuple
 
 from django.core.files.base import ContentFile
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from classifier.audio import Sound
 from classifier.datasets import DATASETS, SIMULATOR
 from classifier.datasets import own as own_sounds
 from classifier.datasets.base import Source, patient_key
+from classifier.datasets.manifests import Manifest
 from classifier.datasets.scanning import scan
 from classifier.datasets.unpacking import Limits
 from classifier.decoding import load
 from classifier.findings import CLASSES, MIXED, Finding, Origin, display
 from classifier.progress import Progress, tracked
 from classifier.simulator import simulate
+from classifier.tables import Choices
 from quizzes.people.models import User
 from quizzes.sounds.models import Recording
 
@@ -38,13 +41,17 @@ PLENTIFUL = (Finding.NORMAL, Finding.CRACKLES, Finding.WHEEZES, MIXED)
 
 
 class Own(NamedTuple):
-    """How to take recordings that belong to no published data set."""
+    """How to take what a person brings, which may belong to no published data set."""
 
     origin: Origin = Origin.PATIENT
     owner: User | None = None
     device: str = ""
     reserved: bool | None = None
-    """None keeps the usual share of patients for assessments."""
+    """For published sets too. None keeps the usual share of patients for assessments."""
+    choices: Mapping[str, Choices] = {}
+    """By manifest, or under "" for all."""
+    review: bool = False
+    """Stop before importing, if there is a manifest to look over."""
 
 
 class FileResult(NamedTuple):
@@ -52,6 +59,8 @@ class FileResult(NamedTuple):
     outcome: Literal["added", "unlabelled", "known", "left out", "refused"]
     message: str
     digest: str = ""
+    noted: bool = False
+    """It was taken, and its message says more than its label."""
 
 
 @dataclass
@@ -59,6 +68,7 @@ class Outcome:
     files: list[FileResult] = field(default_factory=list)
     added: Counter[str] = field(default_factory=Counter)
     """By the data set's name."""
+    manifests: list[Manifest] = field(default_factory=list)
 
     def having(self, outcome: str) -> list[FileResult]:
         return [one for one in self.files if one.outcome == outcome]
@@ -81,8 +91,17 @@ def import_sounds(
     """Add what the library lacks from a folder or zip. Without `own`, only published sets that are free to use."""
     labels = dict(Recording.objects.values_list("digest", "label"))
     takes = set(Recording.objects.values_list("take", flat=True))
-    with scan(path, progress, own_origin=own.origin if own else None, limits=limits, called=called) as found:
-        outcome, seen = Outcome(), set()
+    wishes = own or Own()
+    with scan(
+        path,
+        progress,
+        own_origin=own.origin if own else None,
+        limits=limits,
+        called=called,
+        choices=wishes.choices,
+        review=wishes.review,
+    ) as found:
+        outcome, seen = Outcome(manifests=found.manifests), set()
         for one in found.skipped:
             outcome.files.append(
                 FileResult(found.name_of(one.path), "refused" if one.fault else "left out", one.reason)
@@ -91,6 +110,9 @@ def import_sounds(
         for source in tracked(found.sources, "Importing recordings", progress):
             dataset, digest = DATASETS[source.dataset], found.digests[source.path]
             result = partial(FileResult, found.name_of(source.path))
+            if source.label and labels.get(digest) == "" and _forget_unlabelled(digest, wishes.owner):
+                del labels[digest]
+                takes.discard(source.take_key)
             if dataset.evaluation_only and not own:
                 outcome.files.append(result("left out", f"{dataset.name} is for research; `import_sounds` adds it."))
             elif source.distractor:
@@ -99,25 +121,46 @@ def import_sounds(
                 outcome.files.append(result("left out", "Another filter of the same recording."))
             elif source.label and labels.get(digest, "") not in ("", source.label):
                 outcome.files.append(result("refused", f"The library has the same audio as {labels[digest]}."))
-            elif digest in labels or source.take_key in takes or not _add(source, own or Own(), reserved):
-                outcome.files.append(result("known", "The library has this audio already.", digest))
+            elif digest in labels or source.take_key in takes or not _add(source, wishes, reserved):
+                outcome.files.append(result("known", _about_known(source, digest, wishes), digest))
             else:
                 outcome.added[dataset.name] += 1
-                outcome.files.append(result("added" if source.label else "unlabelled", display(source.label), digest))
+                message = ". ".join(filter(None, (display(source.label), source.note)))
+                state: Literal["added", "unlabelled"] = "added" if source.label else "unlabelled"
+                outcome.files.append(result(state, message, digest, bool(source.note)))
             seen.add(source.take_key)
     return outcome
 
 
+def _forget_unlabelled(digest: str, owner: User | None) -> bool:
+    """So that sending a recording again, now with its manifest, labels it."""
+    waiting = Recording.objects.filter(Q(clip=None) | Q(clip__label=""), digest=digest, label="", owner=owner)
+    if not (recording := waiting.first()):
+        return False
+    clip = getattr(recording, "clip", None)
+    recording.delete()
+    recording.audio.delete(save=False)
+    if clip:
+        clip.delete_files()
+    return True
+
+
+def _about_known(source: Source, digest: str, own: Own) -> str:
+    stored = Recording.objects.filter(Q(digest=digest) | Q(take=source.take_key))
+    if own.reserved is None or not stored.exclude(reserved=own.reserved).exists():
+        return "The library has this audio already."
+    stays = "open to learners, who may have met it" if own.reserved else "kept for assessments"
+    return f"The library has this audio already, and it stays {stays}."
+
+
 def _add(source: Source, own: Own, reserved_patients: set[str]) -> bool:
-    sound, reserved = load(source.path), source.patient_key in reserved_patients
-    if source.dataset != own_sounds.DATASETS[own.origin].key:
-        return _store(source, sound, reserved=reserved)
-    # The id may be a hospital's, and two educators' "patient 1" are two people.
-    patient = (
-        source.patient and salted_hmac("patient", f"{own.owner and own.owner.pk}/{source.patient}").hexdigest()[:16]
-    )
-    reserved = reserved if own.reserved is None else own.reserved
-    return _store(replace(source, patient=patient, device=own.device), sound, reserved=reserved, owner=own.owner)
+    sound = load(source.path)
+    reserved = source.patient_key in reserved_patients if own.reserved is None else own.reserved
+    if source.dataset == own_sounds.DATASETS[own.origin].key:
+        # The id may be a hospital's, and two educators' "patient 1" are two people.
+        pseudonym = salted_hmac("patient", f"{own.owner and own.owner.pk}/{source.patient}").hexdigest()[:16]
+        source = replace(source, patient=source.patient and pseudonym, device=own.device)
+    return _store(source, sound, reserved=reserved, owner=own.owner)
 
 
 def add_simulated(progress: Progress) -> None:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from classifier import limits
 from classifier.decoding import decode, load
 from classifier.errors import AudioError
+from classifier.file_kinds import SOUND_MAGIC
 from classifier.findings import Finding
 from classifier.model import Model
 from classifier.simulator import simulate
@@ -115,3 +116,44 @@ def test_a_damaged_header_ends_in_a_sound_or_a_refusal(data, at, junk):
         return
     assert sound.seconds >= 0.99
     assert np.isfinite(sound.samples).all()
+
+
+def encoded(container, codec, rate, sample_format="s16", **settings):
+    buffer = io.BytesIO()
+    with av.open(buffer, "w", format=container) as out:
+        stream = out.add_stream(codec, rate=rate, layout="mono", **settings)
+        frame = av.AudioFrame.from_ndarray(SOUND.at(rate).pcm16()[None], format=sample_format, layout="mono")
+        frame.rate = rate
+        out.mux([*stream.encode(frame), *stream.encode(None)])
+    return buffer.getvalue()
+
+
+def amr(pause=b""):
+    """400 frames of noise at 12.2 kbit/s, by hand, as FFmpeg has no encoder for it."""
+    frames = [b"\x3c" + np.random.default_rng(number).bytes(31) for number in range(400)]
+    return b"#!AMR\n" + b"".join(frames[:200]) + pause + b"".join(frames[200:])
+
+
+WHOLE = {
+    "AMR": lambda: amr(),
+    "G.726 in WAV": lambda: encoded("wav", "g726", 8000, bit_rate=32_000),
+    "G.722 in WAV": lambda: encoded("wav", "g722", 16_000),
+    "WebM": lambda: encoded("webm", "libopus", 48_000),
+    "QuickTime": lambda: encoded("mov", "alac", 8000),
+    "WMA": lambda: encoded("asf", "wmav2", 16_000, bit_rate=32_000),
+    "MP3 with a tag after it": lambda: saved("MP3", rate=44_100) + b"LYRICSBEGIN" + bytes(range(256)) * 3,
+}
+
+
+@pytest.mark.parametrize("form", WHOLE)
+def test_a_whole_file_of_a_rarer_kind_is_known_as_sound_and_read(form):
+    assert SOUND_MAGIC.match(data := WHOLE[form]())
+    assert decode(data).seconds == pytest.approx(8, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "data", [saved()[:20] + b"\x34\x12" + saved()[22:], amr(pause=b"\x7c" * 20)], ids=["WAV", "AMR"]
+)
+def test_a_whole_file_that_cannot_be_decoded_is_not_called_damaged(data):
+    with pytest.raises(AudioError, match="not supported"):
+        decode(data)

@@ -183,3 +183,42 @@ def test_real_icbhi_recordings_and_a_real_manifest(recordings, tmp_path):
         assert command("import_sounds", tmp_path / name, "--json")["added"] == 3
     assert set(Recording.objects.values_list("dataset", flat=True)) == {"icbhi", "own-patient"}
     assert not Recording.objects.filter(label="").exists()
+
+
+@pytest.mark.parametrize("reserved", ["1", "0"])
+def test_the_chosen_use_holds_for_a_published_set_too(upload, colleague, reserved):
+    files = {f"DP{number}_N,N,P L L,70,M.wav": wav(number) for number in range(6)}
+    upload({"Audio Files.zip": zipped(files)}, reserved)
+    shared = 0 if reserved == "1" else 6
+    assert (Clip.objects.count(), library.open_clips().count(), Clip.objects.curated_by(colleague).count()) == (
+        6,
+        shared,
+        shared,
+    )
+    upload({"Audio Files.zip": zipped(files)}, "0" if reserved == "1" else "1")
+    assert all("and it stays" in message for _, message in outcomes().values())
+
+
+def test_an_unclear_manifest_is_corrected_on_the_page(upload, educator, django_capture_on_commit_callbacks):
+    page = upload({"a.wav": wav(1), "list.csv": b"file,First,Second\na,normal,wheeze"}).url
+    assert "either could be the label" in signed_in(educator).get(page).text
+    form = {"m0-column": [1, 2, 3], "m0-role": ["file", "", "label"], "confirm": ""}
+    for shown, count in ((["file", "label", ""], 0), (form["m0-role"], 1)):
+        with django_capture_on_commit_callbacks(execute=True):
+            signed_in(educator).post(page, form | {"m0-shown-role": shown})
+        assert Clip.objects.filter(label="wheezes").count() == count
+    assert "“Second” as label" in signed_in(educator).get(page).text
+
+
+def test_sending_a_recording_again_with_its_marks_labels_it(upload):
+    upload({"a.wav": wav(1)})
+    upload({"a.wav": wav(1), "a.txt": b"1.0\t2.5\trhonchi\n"})
+    assert Clip.objects.values_list("label", "events").get() == (
+        "rhonchi",
+        [{"start": 1, "end": 2.5, "finding": "rhonchi"}],
+    )
+
+
+def test_long_results_fold_up(upload, educator):
+    page = upload({"a.zip": zipped({"a.wav": wav(1)} | {f"{number}.jpg": b"x" for number in range(30)})}).url
+    assert "<b>30 files.</b> Neither a recording nor a table." in signed_in(educator).get(page).text

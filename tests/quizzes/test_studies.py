@@ -146,6 +146,8 @@ def test_the_exported_table_is_pseudonymous_and_gives_the_same_numbers(taken, ed
     ours, theirs = rounded(report(educator, f"assessment={taken.pk}")), rounded(command("stats", path, "--json"))
     for one in ours["parting"]:
         one["clip"] = str(one["clip"])
+    reading = {name: theirs.pop(name) for name in ("columns", "ignored", "encoding", "warnings", "passed_over")}
+    assert (reading["ignored"], reading["warnings"]) == ([], [])
     assert theirs == {name: ours[name] for name in theirs}
     assert "student − fellow" in command("stats", path)
     for address in ("", "answers.csv", "grades.csv"):

@@ -3,15 +3,16 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from quizzes.cohorts import enrolling
+from quizzes.cohorts import enrolling, roster_columns
 from quizzes.cohorts.models import Cohort
 from quizzes.cohorts.rosters import read_roster
-from quizzes.common.commands import ReportingCommand
+from quizzes.common.commands import TableCommand
 from quizzes.people.models import Level
 
 
-class Command(ReportingCommand):
+class Command(TableCommand):
     help = "Enrol learners from a CSV, TSV or XLSX file. A new cohort goes to the site's owner."
+    roles = tuple(roster_columns.layout({}).titles)
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -22,7 +23,7 @@ class Command(ReportingCommand):
     def handle(self, *args: Any, file: Path, cohort: str, dry_run: bool, **options: Any) -> None:
         self.migrate()
         levels = dict(Level.objects.values_list("slug", "name"))
-        roster, target = read_roster(file.read_bytes(), levels), _cohort(cohort.strip())
+        roster, target = read_roster(file.read_bytes(), levels, choices=self.choices(options)), _cohort(cohort.strip())
         if dry_run or not roster.entries:
             plan = enrolling.plan(target, roster)
         else:
@@ -41,13 +42,17 @@ class Command(ReportingCommand):
                     "group": one.level,
                     "id": one.student_id or one.username,
                     "outcome": outcome,
+                    **({"username": one.username} if one.username else {}),
+                    **({"canvas_id": one.canvas["ID"]} if one.canvas else {}),
                 }
                 for one, _, outcome in plan.rows
             ],
             "problems": [{"row": row, "message": message} for row, message in sorted(problems)],
+            **roster.reading.as_dict(),
         }
-        lines = [
-            "  ".join(filter(None, (f"{outcome:<9}", one.name, one.email, one.student_id, one.level)))
+        lines = roster.reading.lines()
+        lines += [
+            "  ".join(filter(None, (f"{outcome:<9}", one.name, one.email, one.student_id, one.username, one.level)))
             for one, _, outcome in plan.rows
         ]
         lines += [f"Row {row}: {message}" for row, message in sorted(problems)]

@@ -3,14 +3,15 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from quizzes.common.commands import ReportingCommand, whole_number
+from quizzes.common.commands import TableCommand, whole_number
 from quizzes.common.templatetags.figures import decimal, p_value, percent, points
-from quizzes.reports import sheet
+from quizzes.reports import answer_columns, sheet
 from quizzes.stats import study
 
 
-class Command(ReportingCommand):
+class Command(TableCommand):
     help = "Work out the study report's statistics from a table with learner, group, clip, truth, answer and ai."
+    roles = tuple(role.name for role in answer_columns.LAYOUT.roles)
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -18,9 +19,10 @@ class Command(ReportingCommand):
         parser.add_argument("--difference", type=whole_number(1, 100), default=10, help="points, for the sample size")
 
     def handle(self, *args: Any, file: Path, difference: int, **options: Any) -> None:
-        data, left_out = sheet.read(file.read_bytes())
-        figures = study.analyse(data, difference / 100) | {"left_out": left_out}
-        self.report(options, figures, _describe(figures))
+        table = sheet.read_answers(file.read_bytes(), self.choices(options))
+        figures = study.analyse(table.data, difference / 100) | {"left_out": table.left_out}
+        text = "\n".join([*table.reading.lines(), "", _describe(figures)])
+        self.report(options, figures | table.reading.as_dict(), text)
 
 
 def _interval(ci: list[float]) -> str:
