@@ -1,21 +1,16 @@
-"""An assessment's results as tables: for people, and for Moodle's and Canvas's grade imports."""
+"""An assessment's results as tables: for people, and for an LMS's grade import."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from quizzes.assessments import grading
+from quizzes.assessments import grading, lms_grades
 from quizzes.assessments.models import Assessment
 from quizzes.attempts.models import Question
-from quizzes.attempts.results import Tally
-from quizzes.cohorts.rosters import CANVAS
 
 Table = Iterator[list[Any]]
-
-
-def _percent(score: Tally | None) -> float | None:
-    return round(100 * score.right / score.total, 2) if score else None
 
 
 def _local(moment: datetime, assessment: Assessment) -> str:
@@ -29,7 +24,7 @@ def grades(assessment: Assessment) -> Table:
         score = [
             best and best.right,
             best and best.total,
-            _percent(best),
+            row.percent,
             {True: "yes", False: "no", None: ""}[row.passed],
         ]
         yield [seat.name, seat.email, seat.student_id, seat.level_id, row.status, len(row.attempts), *score]
@@ -39,7 +34,7 @@ def answers(assessment: Assessment) -> Table:
     """A study's has no times, which could match a pseudonym to a person."""
     timed = not assessment.cohort.is_study
     head = ["name", "id", "level", "attempt", "question", "clip", "origin", "truth", "answer", "correct", "dropped"]
-    yield [*head, "ai", "model", "confidence", "output", "seconds", *["answered_at"] * timed]
+    yield [*head, "ai", "model", "confidence", "output", "seconds", *["answered_at"] * timed, "credited"]
     who = {
         one[0].pk: (row.seat, one[0], number)
         for row in grading.standings(assessment)
@@ -57,26 +52,23 @@ def answers(assessment: Assessment) -> Table:
         how = (
             [given.confidence, given.output, given.seconds, *[_local(given.answered_at, assessment)] * timed]
             if given
-            else []
+            else [None] * (3 + timed)
         )
-        yield [seat.name, seat.student_id, attempt.level_id, number, *asked, *graded, *how]
+        yield [seat.name, seat.student_id, attempt.level_id, number, *asked, *graded, *how, int(question.credited)]
+
+
+def _for_lms(name: str, assessment: Assessment) -> Table:
+    return iter(lms_grades.WRITERS[name](assessment, grading.standings(assessment)).rows)
 
 
 def moodle(assessment: Assessment) -> Table:
-    """Out of 100, which is what Moodle gives a new grade item."""
-    yield ["username", "idnumber", "email", assessment.title]
-    for row in grading.standings(assessment):
-        if row.best and row.seat.keys:
-            yield [row.seat.username, row.seat.student_id, row.seat.email, _percent(row.best)]
+    return _for_lms("moodle", assessment)
 
 
 def canvas(assessment: Assessment) -> Table:
-    """Only learners whom Canvas gave us, under its own ID."""
-    yield [*CANVAS, assessment.title]
-    yield ["Points Possible", "", "", "", "", assessment.items.filter(dropped=False).count()]
-    for row in grading.standings(assessment):
-        if row.seat.canvas:
-            yield [*(row.seat.canvas[title] for title in CANVAS), row.best and row.best.right]
+    return _for_lms("canvas", assessment)
 
 
-TABLES = {"grades": grades, "answers": answers, "moodle": moodle, "canvas": canvas}
+TABLES: dict[str, Callable[[Assessment], Table]] = {"grades": grades, "answers": answers} | {
+    name: partial(_for_lms, name) for name in lms_grades.WRITERS
+}

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from classifier.findings import CLASSES
 from quizzes.assessments import composing
-from quizzes.assessments.models import Assessment
+from quizzes.assessments.models import CREDITED, Assessment
 from quizzes.attempts.models import Attempt
 from quizzes.people.models import User
 from quizzes.sounds.difficulty import BANDS
@@ -146,7 +146,9 @@ class ComposeForm(RulesForm):
 
 class RegradeForm(forms.Form):
     label = forms.ChoiceField(
-        label="Count it as", required=False, choices=[*CLASS_CHOICES, ("", "Dropped from the score")]
+        label="Count it as",
+        required=False,
+        choices=[*CLASS_CHOICES, (CREDITED, "Right for everyone"), ("", "Dropped from the score")],
     )
     reason = forms.CharField(max_length=200, required=False, label="Reason, for the log")
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet
 
 from classifier.findings import CLASSES
-from quizzes.assessments.models import Assessment, Item, Regrade
+from quizzes.assessments.models import CREDITED, Assessment, Item, Regrade
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts.models import Attempt, Question
 from quizzes.attempts.results import Tally
@@ -41,6 +41,10 @@ class Standing:
         )
 
     @property
+    def percent(self) -> float | None:
+        return round(100 * best.right / best.total, 2) if (best := self.best) else None
+
+    @property
     def passed(self) -> bool | None:
         mark, best = self.assessment.pass_mark, self.best
         return 100 * best.right >= mark * best.total if mark and best else None
@@ -67,13 +71,13 @@ def standings(assessment: Assessment, seats: QuerySet[Seat] | None = None) -> li
     extra = dict(assessment.extra_times.values_list("seat", "minutes"))
     rows = [Standing(assessment, seat, extra.get(seat.pk, 0)) for seat in seats.select_related("level")]
     by_learner = {row.seat.learner_id: row for row in rows}
-    counts = Q(questions__dropped=False)
+    counts, credited = Q(questions__dropped=False), Q(questions__credited=True)
     attempts = (
         attempts_at(assessment)
         .filter(learner__seats__in=seats)
         .annotate(
-            right=Count("questions", filter=counts & Q(questions__answer__choice=F("questions__label"))),
-            total=Count("questions", filter=counts),
+            right=Count("questions", filter=credited | counts & Q(questions__answer__choice=F("questions__label"))),
+            total=Count("questions", filter=credited | counts),
             answered=Count("questions__answer"),
         )
     )
@@ -132,17 +136,22 @@ def analyse(assessment: Assessment, rows: list[Standing]) -> Analysis:
     return Analysis(len(firsts), item_statistics.kr20(right[:, counts]), results)
 
 
+def count_as(item: Item, label: str) -> None:
+    dropped = label in ("", CREDITED)
+    if dropped and not item.assessment.items.filter(dropped=False).exclude(pk=item.pk).exists():
+        raise Conflict("last_clip", "This is the last clip that counts, so it cannot be dropped or credited.")
+    values = {"label": item.label if dropped else label, "dropped": dropped, "credited": label == CREDITED}
+    Item.objects.filter(pk=item.pk).update(**values)
+    Question.objects.filter(attempt__sitting__assessment=item.assessment_id, clip=item.clip_id).update(**values)
+
+
 @transaction.atomic
 def regrade(*, item: Item, label: str, by: User, reason: str = "") -> None:
-    """Give a clip another label in this assessment, or with "" drop it. Another regrade takes it back."""
+    """Give a clip another label in this assessment, `CREDITED` to make everyone right, or "" to drop it.
+
+    Another regrade takes it back.
+    """
     item = Item.objects.select_for_update().get(pk=item.pk)
-    before = "" if item.dropped else item.label
-    if label == before:
-        return
-    if not label and item.assessment.items.filter(dropped=False).count() == 1:
-        raise Conflict("last_clip", "This is the last clip that counts, so it cannot be dropped.")
-    item.label, item.dropped = label or item.label, not label
-    item.save()
-    asked = Question.objects.filter(attempt__sitting__assessment=item.assessment_id, clip=item.clip_id)
-    asked.update(label=item.label, dropped=item.dropped)
-    Regrade.objects.create(item=item, by=by, before=before, after=label, reason=reason)
+    if label != item.counts_as:
+        count_as(item, label)
+        Regrade.objects.create(item=item, by=by, before=item.counts_as, after=label, reason=reason)

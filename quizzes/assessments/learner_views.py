@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -15,6 +16,7 @@ from quizzes.assessments import grading, sitting
 from quizzes.assessments.models import Assessment
 from quizzes.attempts.models import Attempt
 from quizzes.attempts.serializers import AttemptSerializer
+from quizzes.cohorts.views import personal_link
 from quizzes.common.api import ListView, responds
 from quizzes.common.pages import page_of, refusals_shown
 from quizzes.people.access import learner_required, user_of
@@ -33,12 +35,13 @@ def _start(learner: User, pk: UUID) -> Attempt:
     return sitting.start(assessment=assessment, learner=learner)
 
 
+@never_cache
 @learner_required
 def assignments(request: HttpRequest) -> HttpResponse:
     rows = _standings(user_of(request))
     seats = user_of(request).seats.select_related("cohort").order_by("-joined_at")
     page = page_of(request, seats, 20)
-    cohorts = [(seat, [row for row in rows if row.seat == seat]) for seat in page]
+    cohorts = [(seat, personal_link(request, seat), [row for row in rows if row.seat == seat]) for seat in page]
     return render(request, "assessments/assignments.html", {"cohorts": cohorts, "page": page})
 
 

@@ -13,6 +13,8 @@ from quizzes.cohorts.models import Cohort
 from quizzes.people.models import User
 from quizzes.sounds.models import CLASS_CHOICES, Clip, Prediction
 
+CREDITED = "credited"
+
 
 def _between(low: int, high: int) -> list[MinValueValidator | MaxValueValidator]:
     return [MinValueValidator(low), MaxValueValidator(high)]
@@ -81,6 +83,7 @@ class Item(models.Model):
     label = models.CharField(max_length=20, choices=CLASS_CHOICES)
     prediction = models.ForeignKey(Prediction, on_delete=models.PROTECT, related_name="+")
     dropped = models.BooleanField(default=False)
+    credited = models.BooleanField(default=False, help_text="Dropped from the statistics, and right for everyone.")
 
     class Meta:
         ordering = ["pk"]
@@ -88,6 +91,11 @@ class Item(models.Model):
 
     def __str__(self) -> str:
         return f"Clip {self.clip_id}"
+
+    @property
+    def counts_as(self) -> str:
+        """In the words of a `Regrade`."""
+        return CREDITED if self.credited else "" if self.dropped else self.label
 
 
 class Sitting(models.Model):
@@ -116,7 +124,7 @@ class ExtraTime(models.Model):
 
 
 class Regrade(models.Model):
-    """The log of changes to an assessment's key. An empty label means dropped."""
+    """The log of changes to an assessment's key. An empty label means dropped, and `CREDITED` right for everyone."""
 
     item = models.ForeignKey(Item, on_delete=models.CASCADE, related_name="regrades")
     by = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")

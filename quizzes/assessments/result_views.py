@@ -11,10 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from classifier.findings import CLASSES
-from quizzes.assessments import composing, exports, grading, sitting
+from quizzes.assessments import composing, exports, grading, lms_grades, regrade_preview, sitting
 from quizzes.assessments.forms import ExtraTimeForm, RegradeForm
 from quizzes.assessments.models import Assessment, Regrade
 from quizzes.assessments.views import own_assessment
+from quizzes.cohorts.duplicates import likely_duplicates
 from quizzes.cohorts.views import join_link
 from quizzes.common import sheets
 from quizzes.common.pages import page_of, posted, refusals_shown
@@ -45,8 +46,13 @@ def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
         items = assessment.items.select_related("clip__recording", "clip__prediction").order_by("label", "pk")
         return render(request, "assessments/draft.html", context | {"items": items})
     live = _live(request, assessment)
-    from_canvas = sum(bool(row.seat.canvas) for row in live["rows"])
-    return render(request, "assessments/live.html", context | live | {"from_canvas": from_canvas})
+    files = {name: write(assessment, live["rows"]) for name, write in lms_grades.WRITERS.items()}
+    beside = {
+        "cohort": assessment.cohort,
+        "duplicates": likely_duplicates(assessment.cohort),
+        "grade_files": {name: file for name, file in files.items() if file.learners},
+    }
+    return render(request, "assessments/live.html", context | live | beside)
 
 
 @educator_required
@@ -89,10 +95,20 @@ def clips(request: HttpRequest, pk: UUID) -> HttpResponse:
 def item(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
     assessment = own_assessment(request, pk)
     shown = get_object_or_404(assessment.items.exclude(assessment__published_at=None), pk=number)
-    form = RegradeForm(posted(request), initial={"label": "" if shown.dropped else shown.label})
+    form = RegradeForm(posted(request), initial={"label": shown.counts_as})
     if not (form.is_valid() and "label" in request.POST):
         return render(request, "assessments/item.html", {"assessment": assessment, "item": shown, "form": form})
     with refusals_shown(request):
+        if "preview" in request.POST:
+            label = form.cleaned_data["label"]
+            context = {
+                "assessment": assessment,
+                "item": shown,
+                "form": form,
+                "outcome": dict(form.fields["label"].choices)[label],  # type: ignore[attr-defined]
+                "effects": regrade_preview.effects(item=shown, label=label),
+            }
+            return render(request, "assessments/regrade.html", context)
         grading.regrade(item=shown, by=user_of(request), **form.cleaned_data)
         messages.success(request, "Every score is regraded. The log below can take it back.")
     return redirect("assessment-clips", pk)

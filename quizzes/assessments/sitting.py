@@ -44,7 +44,7 @@ def _new_attempt(assessment: Assessment, **fields: object) -> Attempt:
 
 
 def _shuffled(assessment: Assessment) -> list[starting.Asked]:
-    asked = [starting.Asked(*row) for row in assessment.items.values_list("clip", "label", "prediction", "dropped")]
+    asked = [starting.Asked(*row) for row in assessment.items.values_list(*starting.Asked._fields)]
     return starting.RANDOM.sample(asked, len(asked))
 
 

@@ -15,6 +15,7 @@ from classifier.findings import CLASSES
 from quizzes.assessments import composing, sitting
 from quizzes.assessments.forms import ComposeForm, RulesForm
 from quizzes.assessments.models import Assessment
+from quizzes.cohorts.duplicates import likely_duplicates
 from quizzes.cohorts.forms import NewCohortForm
 from quizzes.cohorts.models import Cohort
 from quizzes.cohorts.views import join_link, own_cohort
@@ -49,6 +50,7 @@ def cohort(request: HttpRequest, pk: UUID) -> HttpResponse:
     context = {
         "cohort": shown,
         "link": join_link(request, shown),
+        "duplicates": likely_duplicates(shown),
         "assessments": shown.assessments.annotate(sat=Count("sittings__attempt__learner", distinct=True)).order_by(
             "created_at"
         ),

@@ -90,6 +90,7 @@ class Question(models.Model):
     label = models.CharField(max_length=20, help_text="The reference label. Only a logged regrade changes it.")
     prediction = models.ForeignKey(Prediction, on_delete=models.PROTECT, related_name="+")
     dropped = models.BooleanField(default=False, help_text="Taken out of the score by a regrade.")
+    credited = models.BooleanField(default=False, help_text="Dropped, and then counted as right whatever was said.")
     plays = models.PositiveSmallIntegerField(default=0, help_text="Counted only where they are limited.")
     played_at = models.DateTimeField(null=True)
 

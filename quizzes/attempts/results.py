@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Count, F, Q, QuerySet
 
@@ -45,6 +45,9 @@ class Result:
     overall: Score
     classes: list[Score]
     misses: list[Question]
+    unanswered: int = 0
+    credited: int = 0
+    """Questions that a regrade made right for everyone. They are in the overall score alone, the AI's too."""
 
     @property
     def grade(self) -> str:
@@ -62,7 +65,7 @@ def questions() -> QuerySet[Question]:
     return rows.defer("prediction__timeline", "prediction__events")
 
 
-def summarise(asked: Sequence[Question], labels: Iterable[str]) -> Result:
+def summarise(asked: Sequence[Question], labels: Iterable[str], credited: int = 0) -> Result:
     """A question with no answer counts as wrong, but under no class: extra time may yet reopen it."""
 
     def score(label: str, name: str, part: Sequence[Question]) -> Score:
@@ -71,11 +74,16 @@ def summarise(asked: Sequence[Question], labels: Iterable[str]) -> Result:
     classes = [
         score(label, display(label), [one for one in asked if one.given and one.label == label]) for label in labels
     ]
-    return Result(score(OVERALL, "Overall", asked), classes, [one for one in asked if one.given and not one.correct])
+    overall = score(OVERALL, "Overall", asked)
+    learner, ai = (Tally(one.right + credited, one.total + credited) for one in (overall.learner, overall.ai))
+    misses = [one for one in asked if one.given and not one.correct]
+    unanswered = sum(not one.given for one in asked)
+    return Result(replace(overall, learner=learner, ai=ai), classes, misses, unanswered, credited)
 
 
 def result_of(attempt: Attempt) -> Result:
-    return summarise(list(questions().filter(attempt=attempt)), attempt.options)
+    credited = attempt.questions.filter(credited=True).count() if attempt.is_set else 0
+    return summarise(list(questions().filter(attempt=attempt)), attempt.options, credited)
 
 
 def finished_quizzes() -> QuerySet[Attempt]:

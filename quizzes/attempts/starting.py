@@ -50,14 +50,23 @@ class Asked(NamedTuple):
     label: str
     prediction: int
     dropped: bool = False
+    credited: bool = False
 
 
 @transaction.atomic
 def store(attempt: Attempt, asked: Sequence[Asked]) -> Attempt:
     attempt.save(force_insert=True)
     Question.objects.bulk_create(
-        Question(attempt=attempt, number=number, clip_id=clip, label=label, prediction_id=prediction, dropped=dropped)
-        for number, (clip, label, prediction, dropped) in enumerate(asked, 1)
+        Question(
+            attempt=attempt,
+            number=number,
+            clip_id=one.clip,
+            label=one.label,
+            prediction_id=one.prediction,
+            dropped=one.dropped,
+            credited=one.credited,
+        )
+        for number, one in enumerate(asked, 1)
     )
     return attempt
 

@@ -5,6 +5,7 @@ from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_POST
 from rest_framework.serializers import Serializer, ValidationError
@@ -73,6 +74,7 @@ def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "attempts/quiz.html", context)
 
 
+@never_cache  # or Back would show it to the next person at a shared computer
 @learner_required
 def result(request: HttpRequest, pk: UUID) -> HttpResponse:
     attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))

@@ -8,10 +8,14 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from quizzes.cohorts.models import CODE_LETTERS, Cohort, Seat
+from classifier.words import as_typed, words_of
+from quizzes.cohorts.duplicates import merge as merge
+from quizzes.cohorts.models import CODE_LETTERS, Cohort, Seat, identity_key, without_zeros
 from quizzes.cohorts.rosters import Entry, Roster
 from quizzes.common.errors import Conflict
 from quizzes.people.models import Level, User
+
+NUMBERS = ("student_id", "username")
 
 
 @dataclass
@@ -21,6 +25,8 @@ class Plan:
     rows: list[tuple[Entry, Seat, str]] = field(default_factory=list)
     """Each with "new", "changed" or "unchanged"."""
     problems: list[tuple[int, str]] = field(default_factory=list)
+    likely_matches: int = 0
+    """How many of the problems are IDs that differ from a seat's only in their leading zeros."""
 
     def count(self, outcome: str) -> int:
         return sum(one == outcome for _, _, one in self.rows)
@@ -45,11 +51,34 @@ def _may_be_another(entry: Entry, seat: Seat) -> bool:
     return len(compared) > 1 or not set(entry.name.casefold().split()) & set(seat.name.casefold().split())
 
 
-def plan(cohort: Cohort, roster: Roster) -> Plan:
-    """An empty cell never wipes what a seat has."""
-    seats, names = defaultdict(set), defaultdict(set)
+def _plainly_another(entry: Entry, seat: Seat) -> bool:
+    emails_differ = entry.email and seat.email and entry.email != seat.email.lower()
+    return bool(emails_differ) and not set(words_of(entry.name)) & set(words_of(seat.name))
+
+
+def _zeros_differ(values: dict[str, Any], seat: Seat) -> list[str]:
+    """The fields that are the seat's own but for leading zeros, which a spreadsheet drops."""
+    pairs = ((name, values[name], getattr(seat, name)) for name in NUMBERS)
+    return [
+        name for name, new, old in pairs if new.isdecimal() and new != old and without_zeros(new) == without_zeros(old)
+    ]
+
+
+def _about_zeros(values: dict[str, Any], seat: Seat) -> str:
+    name = _zeros_differ(values, seat)[0]
+    return (
+        f"It is a likely match for {seat.name}, whose ID is {getattr(seat, name)} and not {values[name]}. "
+        "Spreadsheets drop leading zeros: format that column as text, or import the file as it was exported."
+    )
+
+
+def plan(cohort: Cohort, roster: Roster, *, same_people: bool = False) -> Plan:
+    """An empty cell never wipes what a seat has. `same_people` accepts the likely matches, and keeps their zeros."""
+    seats, names, numbers = defaultdict(set), defaultdict(set), defaultdict(set)
     for seat in cohort.seats.all():
         names[seat.name.casefold()].add(seat)
+        for name in NUMBERS:
+            numbers[name, without_zeros(getattr(seat, name))].add(seat)
         for known in seat.keys | _canvas_key(seat.canvas):
             seats[known].add(seat)
     result, taken = Plan(problems=list(roster.problems)), set[Seat]()
@@ -57,6 +86,22 @@ def plan(cohort: Cohort, roster: Roster) -> Plan:
         values = _values(entry)
         given = Seat(**values).keys | _canvas_key(entry.canvas)
         found = {seat for value in given for seat in seats.get(value, ())}
+        near = {seat for name in NUMBERS if values[name] for seat in numbers[name, without_zeros(values[name])]}
+        if likely := [one for one in found or near if _zeros_differ(values, one) and not _plainly_another(entry, one)]:
+            longest = {
+                name: max(values[name], getattr(likely[0], name), key=len) for name in _zeros_differ(values, likely[0])
+            }
+            gives_zeros_back = found and all(values[name] == value for name, value in longest.items())
+            if not (same_people or gives_zeros_back):
+                result.likely_matches += 1
+                result.problems.append((entry.row, _about_zeros(values, likely[0])))
+                continue
+            found, values = found or set(likely), values | longest
+            if entry.canvas:
+                values["canvas"] = entry.canvas | {
+                    "SIS User ID": values["student_id"],
+                    "SIS Login ID": values["username"],
+                }
         # A name is enough only when one side has nothing better, such as someone who joined with the code.
         found = found or {seat for seat in names[entry.name.casefold()] if not (given and seat.keys)} - taken
         if len(found) > 1 or found & taken or any(_may_be_another(entry, seat) for seat in found):
@@ -84,9 +129,9 @@ def _lock(cohort: Cohort) -> None:
 
 
 @transaction.atomic
-def enrol(*, cohort: Cohort, roster: Roster) -> Plan:
+def enrol(*, cohort: Cohort, roster: Roster, same_people: bool = False) -> Plan:
     _lock(cohort)
-    done = plan(cohort, roster)
+    done = plan(cohort, roster, same_people=same_people)
     for _, seat, outcome in done.rows:
         if outcome != "unchanged":
             seat.save()
@@ -113,10 +158,11 @@ def join(*, cohort: Cohort, learner: User, level: Level | None, name: str = "", 
         raise Conflict("closed", "This is closed to new people. Ask your educator.")
     if cohort.is_study:
         return _sit(_participant(cohort, learner), learner, level)
-    said = {one.casefold() for one in (known_as, learner.email) if one}
+    known_as = as_typed(known_as)
+    said = {identity_key(one) for one in (known_as, learner.email) if one}
     # Plain values, since a whole hall joins at once and each holds the lock meanwhile.
     rows = cohort.seats.values_list("pk", "email", "student_id", "username") if said else ()
-    matches = list(cohort.seats.filter(pk__in=[pk for pk, *keys in rows if said & set(map(str.casefold, keys))]))
+    matches = list(cohort.seats.filter(pk__in=[pk for pk, *keys in rows if said & set(map(identity_key, keys))]))
     if free := [seat for seat in matches if not seat.learner_id]:
         return _sit(free[0], learner, level)
     if matches:
@@ -150,12 +196,3 @@ def claim(*, seat: Seat, learner: User, level: Level | None) -> Seat:
             "already_in", f"You are already in this cohort as {other.name}. On a shared device, sign out first."
         )
     return _sit(seat, learner, level)
-
-
-@transaction.atomic
-def merge(*, joined: Seat, listed: Seat) -> None:
-    """Someone who joined without being recognised takes their place on the roster."""
-    joined.extra_times.exclude(assessment__in=listed.extra_times.values("assessment")).update(seat=listed)
-    joined.delete()
-    listed.learner, listed.joined_at, listed.level = joined.learner, joined.joined_at, listed.level or joined.level
-    listed.save()

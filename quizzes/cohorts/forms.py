@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from quizzes.cohorts.models import Cohort, Seat
+from quizzes.people.forms import EmailField
 from quizzes.people.models import Level, User
 
 
@@ -43,7 +44,8 @@ class SeatForm(forms.ModelForm):
 
     class Meta:
         model = Seat
-        fields = ["name", "level", "email", "student_id"]
+        fields = ["name", "level", "email", "student_id", "username"]
+        field_classes = {"email": EmailField}
         help_texts = {"level": "Your choice stands over the learner's, for assessments that they start from now on."}
 
     def __init__(self, data: Any, *, instance: Seat) -> None:
@@ -53,6 +55,13 @@ class SeatForm(forms.ModelForm):
             self.fields["same_as"].queryset = free  # type: ignore[attr-defined]
         else:
             del self.fields["same_as"]
+        if data is not None and "username" not in data:  # or it would be wiped
+            del self.fields["username"]
+
+    def save(self, commit: bool = True) -> Seat:
+        """An identifier that the educator gave is as good as a roster's."""
+        self.instance.listed |= bool({"email", "student_id", "username"} & set(self.changed_data))
+        return super().save(commit)
 
 
 class JoinForm(forms.Form):
@@ -62,7 +71,7 @@ class JoinForm(forms.Form):
         max_length=100,
         required=False,
         help_text="As your school has it, so that your grade reaches the right row.",
-        widget=forms.TextInput({"autocapitalize": "none"}),
+        widget=forms.TextInput({"autocapitalize": "none", "autocorrect": "off", "spellcheck": "false"}),
     )
     level = forms.ModelChoiceField(Level.objects.all(), label="Training level", empty_label="Choose")
     agree = forms.BooleanField(label="I have read this, and agree to take part")

@@ -4,6 +4,7 @@ import uuid
 from django.db import models
 from django.db.models import Q
 
+from classifier.words import as_typed
 from quizzes.people.models import Level, User
 
 CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
@@ -16,6 +17,16 @@ def new_code() -> str:
 
 def new_token() -> str:
     return secrets.token_urlsafe(16)
+
+
+def identity_key(text: str) -> str:
+    """The form in which emails, IDs and usernames are compared."""
+    return as_typed(text).casefold()
+
+
+def without_zeros(student_id: str) -> str:
+    """As a spreadsheet saves an ID that it took for a number."""
+    return student_id.lstrip("0") or "0" if student_id.isdecimal() else student_id.casefold()
 
 
 class CohortQuerySet(models.QuerySet["Cohort"]):
@@ -68,7 +79,7 @@ class Seat(models.Model):
     name = models.CharField(max_length=100)
     email = models.EmailField(blank=True)
     student_id = models.CharField("student ID", max_length=100, blank=True)
-    username = models.CharField(max_length=100, blank=True, help_text="In Moodle or Canvas.")
+    username = models.CharField(max_length=100, blank=True, help_text="In the LMS.")
     canvas = models.JSONField(default=dict, help_text="Canvas's own cells, to be returned as they came.")
     token = models.CharField(
         max_length=30, unique=True, default=new_token, help_text="The secret of the personal link."
@@ -80,6 +91,7 @@ class Seat(models.Model):
     erased = models.BooleanField(
         default=False, help_text="A learner of it deleted their data, and any attempts with it."
     )
+    distinct_from = models.JSONField(default=list, help_text="Seats that look like this one, and are other people.")
 
     class Meta:
         ordering = ["name", "pk"]
@@ -91,4 +103,4 @@ class Seat(models.Model):
     @property
     def keys(self) -> set[str]:
         """What its learner could say to be recognised."""
-        return {one.casefold() for one in (self.email, self.student_id, self.username) if one}
+        return {identity_key(one) for one in (self.email, self.student_id, self.username) if one}

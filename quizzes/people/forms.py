@@ -6,6 +6,7 @@ from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, PasswordResetForm, SetPasswordForm
 from django.core.validators import RegexValidator
 
+from classifier.words import as_typed
 from quizzes.common.errors import TooMany
 from quizzes.people import limits
 from quizzes.people.models import ApiToken, Level, User, folded
@@ -17,9 +18,16 @@ def _password(autocomplete: str, **more: Any) -> forms.CharField:
     return forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": autocomplete}), **more)
 
 
+class EmailField(forms.EmailField):
+    """An iPhone turns the apostrophe of o'neil@ into a curly one."""
+
+    def to_python(self, value: Any) -> str | None:
+        return super().to_python(as_typed(value) if isinstance(value, str) else value)
+
+
 class IdentityForm(forms.ModelForm):
     name = forms.CharField(max_length=100, widget=forms.TextInput({"autocomplete": "name"}))
-    email = forms.EmailField(
+    email = EmailField(
         required=False,
         max_length=254,
         widget=forms.EmailInput({"autocomplete": "email"}),
@@ -124,6 +132,8 @@ class ChangePasswordForm(NewPasswordForm, PasswordChangeForm):
 
 
 class ResetForm(PasswordResetForm):
+    email = EmailField(max_length=254, widget=forms.EmailInput({"autocomplete": "email"}))
+
     def get_users(self, email: str) -> Iterator[User]:
         """Unlike Django's, this includes people whom an educator added and who have no password yet."""
         return iter(User.objects.filter(email=folded(email)))

@@ -5,6 +5,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from classifier.words import as_typed
+
 GUEST = Q(email__isnull=True, username__isnull=True)
 
 
@@ -23,8 +25,8 @@ class Level(models.Model):
 
 
 def folded(name: str) -> str:
-    """Emails and usernames are stored and looked up in this form, so that letter case never matters."""
-    return AbstractBaseUser.normalize_username(name).strip().lower()
+    """Emails and usernames are stored and looked up in this form, so that letter case and keyboards never matter."""
+    return AbstractBaseUser.normalize_username(as_typed(name)).lower()
 
 
 class UserManager(BaseUserManager["User"]):

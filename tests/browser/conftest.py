@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.conftest import absent
+from tests.conftest import absent, file_server
 from tests.serving import Site
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -48,4 +48,20 @@ def visit(browser):
 def site(_first_offline_start, tmp_path_factory):
     """On simulated sounds."""
     with Site(shutil.copytree(_first_offline_start, tmp_path_factory.mktemp("site") / "data")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def first_real_start(recordings, tmp_path_factory):
+    """The default first start, with the publishers' layout served on loopback: the site, and the paths fetched."""
+    with (
+        file_server(recordings / "SPRSound") as (url, fetched),
+        Site(tmp_path_factory.mktemp("real") / "data", AUSCULT_OFFLINE=0, AUSCULT_SOUNDS_URL=url) as running,
+    ):
+        return running, fetched
+
+
+@pytest.fixture(scope="module")
+def real_site(first_real_start, tmp_path_factory):
+    with Site(shutil.copytree(first_real_start[0].data, tmp_path_factory.mktemp("site") / "data")) as running:
         yield running

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from classifier.datasets import registry
 from tests.browser import steps
-from tests.conftest import file_server
 from tests.factories import LABELS, wrong
 from tests.serving import Site
 
@@ -21,14 +20,10 @@ def started(request, tmp_path, browser):
         with Site(request.getfixturevalue("simulated_data")) as site:
             yield site, request.param
         return
-    # The default first start, with the publisher's layout served on loopback.
-    with (
-        file_server(request.getfixturevalue("recordings") / "SPRSound") as (url, fetched),
-        Site(tmp_path / "data", AUSCULT_OFFLINE=0, AUSCULT_SOUNDS_URL=url) as site,
-    ):
-        assert len(fetched) == len(registry.entries())
-        assert f"{len(fetched) // 2} from SPRSound" in site.output
-        yield site, request.param
+    first, fetched = request.getfixturevalue("first_real_start")
+    assert len(fetched) == len(registry.entries())
+    assert f"{len(fetched) // 2} from SPRSound" in first.output
+    yield request.getfixturevalue("real_site"), request.param
 
 
 def check_feedback(page, truth, choice, origin):

@@ -22,7 +22,7 @@ from tests.factories import signed_in
 UNOWNED = """
     home start-quiz learn lesson browse sound-check practice progress download-data model enter-code assignments
     sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
-    first-educator password-set join personal-link
+    first-educator password-set join personal-link hand-over
     api:levels api:collections api:attempts api:rounds api:uploads api:assessments api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
@@ -80,6 +80,7 @@ def world(db, colleague, educator, outsider):
     educators = (
         routes("cohort cohort-settings cohort-screen roster personal-links compose", cohort.pk)
         | routes("seat", cohort.pk, ada.seats.get().pk)
+        | routes("merge-seats", cohort.pk, ada.seats.get().pk, cohort.seats.create(name="Ada").pk)
         | routes("assessment assessment-act assessment-rules assessment-pick", made.pk)
         | routes("assessment-standings assessment-clips assessment-models extra-time", made.pk)
         | routes("assessment-item", made.pk, item.pk)

@@ -1,12 +1,13 @@
 import csv
 import io
+from urllib.parse import unquote
 
 import numpy as np
 import openpyxl
 import pytest
 from scipy import stats
 
-from quizzes.assessments import grading
+from quizzes.assessments import grading, lms_grades, sitting
 from quizzes.assessments.models import Regrade
 from quizzes.cohorts import enrolling
 from quizzes.cohorts.rosters import read_roster
@@ -121,7 +122,77 @@ def test_canvas_and_moodle_get_their_own_identifiers_back(cohort, educator, lear
         ["One, Ada", "101", "0007", "aone", "Lung A", "3"],
         ["Two, Ben", "102", "0008", "btwo", "Lung A", ""],
     ]
-    assert exported(educator, made, "moodle.csv")[1:] == [
-        ["aone", "0007", "", "75.0"],
-        ["", "", "visitor@example.org", "100.0"],
+    assert exported(educator, made, "moodle.csv")[1:] == [["aone", "0007", "", "75.0"]]
+
+
+def test_a_regrade_first_shows_who_would_pass_or_fail(sat, educator):
+    sat.pass_mark = 60
+    sat.save()
+    before, path = scores(sat), f"/assessments/{sat.pk}/clips/{sat.items.last().pk}/"
+    effects = signed_in(educator).post(path, {"label": "normal", "preview": ""}).context["effects"]
+    assert [str(one.after.seat) for one in effects.would_fail] == ["Learner3"]
+    assert (len(effects.rising), len(effects.falling), effects.would_pass) == (3, 4, [])
+    assert (scores(sat), Regrade.objects.count()) == (before, 0)
+
+
+def test_a_clip_can_be_credited_to_everyone(sat, educator, cohort):
+    client, before, first = signed_in(educator), scores(sat), sat.items.first()
+    client.post(path := f"/assessments/{sat.pk}/clips/{first.pk}/", {"label": "credited"})
+    assert scores(sat) == [(int(row[1:].sum()) + 1, 8) for row in RIGHT]
+    late = factories.sit(sat, factories.seated(cohort, "zed"), lambda question: False)
+    assert "1 of 8 right" in signed_in(late.learner).get(f"/quiz/{late.pk}/result/").text
+    assert client.get(f"/api/v1/reports/study/?assessment={sat.pk}").json()["clips"] == 7
+    client.post(path, {"label": first.label})
+    assert scores(sat)[:-1] == before
+
+
+def test_a_timed_out_result_does_not_deny_the_questions_that_it_counts(cohort, clock):
+    attempt = sitting.start(
+        assessment=factories.assessment(cohort, 1, minutes=1), learner=factories.seated(cohort, "ada")
+    )
+    clock(minutes=2)
+    page = signed_in(attempt.learner).get(f"/quiz/{attempt.pk}/result/").text
+    assert ("None came up" in page, "4 unanswered questions count as wrong" in page) == (False, True)
+
+
+def test_an_lms_gets_only_learners_that_it_knows_and_the_page_names_the_rest(cohort, educator):
+    made = factories.assessment(cohort, 1)
+    roster = "name,email,id,username\nAda,ada@example.org,1,a\nBen,ben@example.org,,b\nCy,,3,"
+    enrolling.enrol(cohort=cohort, roster=read_roster(roster.encode(), {}))
+    enrolling.claim(seat=cohort.seats.get(name="Cy"), learner=(cy := factories.member("cy")), level=cy.level)
+    for learner in (cy, *(factories.seated(cohort, name) for name in ("ada", "ben", "visitor"))):
+        factories.sit(made, learner)
+    assert [row[2] for row in exported(educator, made, "moodle.csv")] == ["email", "ada@example.org", "ben@example.org"]
+    assert exported(educator, made, "blackboard.csv") == [["Username", "Week 1"], ["a", "4"], ["b", "4"]]
+    assert exported(educator, made, "brightspace.csv")[::3] == [
+        ["OrgDefinedId", "Username", "Week 1 Points Grade", "End-of-Line Indicator"],
+        ["3", "", "4", "#"],
     ]
+    page = signed_in(educator).get(f"/assessments/{made.pk}/").text
+    for words in ("Cy</a> has no email address", "Visitor</a> joined with the code", "map from “email”"):
+        assert words in page
+    assert "Canvas's import" not in page
+
+
+@pytest.mark.parametrize(
+    ("title", "column"),
+    [
+        ("Final Score", "Final test score"),
+        ("Lungs (2030)", "Lungs 2030"),
+        ("Section", "Section test"),
+        ("Final exam", "Final exam"),
+    ],
+)
+def test_a_title_that_canvas_would_misread_is_changed(title, column):
+    assert lms_grades.canvas_title(title) == column
+
+
+@pytest.mark.parametrize(
+    ("title", "name"), [("폐음 시험", "폐음-시험"), ("परीक्षा 1/2", "परीक्षा-12"), ("Week 1", "week-1")]
+)
+def test_a_file_name_keeps_its_title(cohort, educator, title, name):
+    made = factories.assessment(cohort, 1)
+    made.title = title
+    made.save()
+    disposition = signed_in(educator).get(f"/assessments/{made.pk}/grades.csv")["Content-Disposition"]
+    assert f"{name}-grades.csv" in unquote(disposition)
