@@ -9,7 +9,7 @@ WORDS = {
     Finding.NORMAL: "normal, normale, normales, normaux, vesicular, healthy, no added, no adventitious, unauffällig, "
     "vesikulär, vesikuläratmen, vésiculaire, 정상, 정상음, 폐포음",
     Finding.CRACKLES: "crackles, crackle, crackling, crepitations, crepitation, creps, crep, rasseln, rasselgeräusche, "
-    "rasselgeräusch, knistern, crépitants, crépitant, crepitantes, crepitaciones, 수포음, 악설음, 나음",
+    "rasselgeräusch, rg, knistern, crépitants, crépitant, crepitantes, crepitaciones, 수포음, 악설음, 나음",
     Finding.FINE_CRACKLES: "knisterrasseln, sklerosiphonie",
     Finding.WHEEZES: "wheezes, wheeze, wheezing, wheezy, giemen, pfeifen, sibilants, sibilances, sifflements, "
     "sibilancias, sibilancia, sibilantes, 천명, 천명음, 쌕쌕거림",
@@ -41,6 +41,7 @@ QUALIFIERS = vocabulary(
     "exspiratorisches, exspiratorische, beidseits, links, rechts, feuchte, atemgeräusch, atemgeräusche",
     "inspiratoires, expiratoires, inspiratoire, expiratoire, bilatéraux, diffus, murmure, bruits, respiratoires",
     "inspiratorios, inspiratorias, espiratorios, espiratorias, inspiratorio, bilaterales, bibasales, murmullo, ruidos",
+    "conservado, preserved, throughout, bilaterally",
     "흡기, 호기, 흡기성, 호기성, 흡기시, 호기시, 양측, 호흡음, 폐음",
 )
 NEGATIONS = vocabulary("no, without, kein, keine, ohne, sans, sin")

@@ -8,7 +8,7 @@ YEARS_IN = {
     word: years
     for years, words in (
         (1, "y, yo, yr, yrs, year, years, j, jahr, jahre, jahren, a, an, ans, año, años, 세, 살"),
-        (1 / 12, "mo, mos, mth, mths, month, months, monat, monate, monaten, mois, mes, meses, 개월"),
+        (1 / 12, "mo, mos, mth, mths, month, months, monat, monate, monaten, mois, mes, meses, 개월, 월령"),
         (7 / 365.25, "w, wk, wks, week, weeks, woche, wochen, semaine, semaines, semana, semanas, 주"),
         (1 / 365.25, "d, day, days, tag, tage, tagen, jour, jours, día, días, 일"),
     )

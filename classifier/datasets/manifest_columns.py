@@ -100,7 +100,7 @@ def layout_for(names_a_file: Callable[[str], bool]) -> Layout:
         Role(
             "age",
             "age",
-            vocabulary("age, age years, alter, edad, 나이, 연령"),
+            vocabulary("age, age years, alter, edad, 나이, 연령, 월령"),
             fits=lambda cell: parse_age(cell) is not None or is_unknown(cell),
         ),
         Role(

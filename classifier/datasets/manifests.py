@@ -86,8 +86,16 @@ class Manifest:
         findings = frozenset().union(*(one for one, value in zip(named, flags, strict=True) if value))
         if Finding.NORMAL in findings and len(findings) > 1:
             raise DataError(f"Row {row.number} of the manifest calls it normal and abnormal at once.")
-        denies_all = None not in flags and {Finding.NORMAL} not in named
+        denies_all = None not in flags and {Finding.NORMAL} not in named and not self._ticked_elsewhere(row)
         return findings or frozenset({Finding.NORMAL} if denies_all else ())
+
+    def _ticked_elsewhere(self, row: Row) -> str:
+        """An ignored column of ones and zeros may be a finding that Auscult does not know, such as "diminished"."""
+        for column in self.reading.columns if self.reading and self.one_hot else ():
+            ticked = not column.role and column.number <= len(row.record) and flag(row.record[column.number - 1])
+            if ticked and None not in map(flag, column.examples):
+                return str(column)
+        return ""
 
     def applied_to(self, source: Source) -> Source:
         """What an earlier manifest gave stays, where this one is silent."""
@@ -109,6 +117,8 @@ class Manifest:
             diagnosis=row["diagnosis"][:100] or source.diagnosis,
             split=row["split"] or source.split,
         )
+        if not findings and (ticked := self._ticked_elsewhere(row)):
+            source = source.noting(f"Row {row.number} ticks only {ticked}, which is no finding that Auscult knows.")
         for name, value in (("age", age), ("sex", source.sex or None)):
             if value is None and not is_unknown(row[name]):
                 source = source.noting(

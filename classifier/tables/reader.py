@@ -125,7 +125,7 @@ def _table(grid: Grid, start: Start, layout: Layout, choices: Choices, reading: 
         cells = cells_at(record, found.places)
         series = tuple(clean(record[place]) if place < len(record) else "" for place in found.series)
         if any(cells.values()) or any(series):
-            rows.append(Row(number, cells, fault_of(record, used, width, typed=typed), series))
+            rows.append(Row(number, cells, fault_of(record, used, width, typed=typed), series, record))
         elif key("".join(record)):
             reading.passed_over.append((number, "It has nothing in the columns that are used."))
     repeat_dittos(rows)

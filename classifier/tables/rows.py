@@ -11,13 +11,16 @@ from classifier.words import vocabulary, words_of
 TOTALS = vocabulary(
     "total, totals, subtotal, sum, count, mean, average, avg, median, summe, gesamt, insgesamt, anzahl, mittelwert",
     "durchschnitt, moyenne, somme, effectif, suma, media, promedio, 합계, 총, 총계, 총원, 소계, 평균, 계",
+    "majority, consensus, mode, common, commonest, mehrheit, konsens, majorité, mayoría, consenso, 다수결",
 )
 COUNTED = vocabulary(
     "students, student, learners, participants, people, residents, rows, records, recordings, files, clips, answers",
     "studierende, studenten, teilnehmer, teilnehmende, aufnahmen, étudiants, estudiantes, alumnos, participantes",
     "명, 건",
 )
-AROUND_TOTALS = vocabulary("grand, class, group, number, of, de, d, n, no, score, correct, enrolled, in, all, 인원")
+AROUND_TOTALS = vocabulary(
+    "grand, class, group, number, of, de, d, n, no, score, correct, enrolled, in, all, 인원", "most, vote, answer"
+)
 SHORT = 60
 DITTO = {'"', "〃", "″", "”", "''", "ditto", "Ditto", "상동"}
 

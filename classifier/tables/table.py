@@ -1,5 +1,6 @@
 """A table as it was read, and the account of how."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +17,8 @@ class Row:
     """Why its cells cannot be trusted."""
     series: tuple[str, ...] = ()
     """Its cells in the columns of `Table.series`."""
+    record: Sequence[str] = field(default=(), compare=False, repr=False)
+    """Every cell as it was written, those of ignored columns too."""
 
     def __getitem__(self, field: str) -> str:
         return self.cells.get(field, "")

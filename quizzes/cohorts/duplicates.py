@@ -48,7 +48,7 @@ def _likenesses(seat: Seat) -> Iterator[tuple[str, str]]:
     # A learner may give the first part of their email, their username, or their ID with the school's domain.
     for login in filter(None, {mailbox, seat.username.casefold().partition("@")[0], seat.student_id.casefold()}):
         yield LIKE_EMAIL, login
-    yield from ((LIKE_EMAIL, spelling) for spelling in _one_letter_off(seat.email.casefold()) if spelling)
+    yield from ((LIKE_EMAIL, spelling) for spelling in _one_letter_off(mailbox) if spelling)
     yield from ((LIKE_NAME, spelling) for spelling in _one_letter_off("".join(words)))
 
 

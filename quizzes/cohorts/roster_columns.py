@@ -26,10 +26,14 @@ FIRST = vocabulary(
 )
 LAST = vocabulary(
     "last name, last, lname, surname, family name, nachname, familienname, zuname, nom de famille, apellido, apellidos",
-    "apellido s, primer apellido, apellido paterno, apellido 1, 성",
+    "apellido s, primer apellido, apellido paterno, apellido 1, nom d'usage, 성",
 )
 SECOND_LAST = vocabulary("segundo apellido, apellido materno, apellido 2, second surname")
 NOT_A_NAME = vocabulary("middle, maiden, access, login, seen, activity, modified, attempt, year, language, downloaded")
+STAFF = vocabulary(
+    "teacher, editing teacher, non-editing teacher, instructor, lecturer, ta, teaching assistant, designer, observer",
+    "grader, course builder, manager, trainer/in, dozent, enseignant, profesor, 교수, 조교",
+)
 EMAIL = re.compile(r"(?:mailto:|[^<>@]{0,100}<)?[^\s@<>,;|]{1,100}@[^\s@<>,;|]{1,200}\.\w{2,30}>?")
 CANVAS_TITLES = {"Student": "name", "LastName": "last", "FirstName": "first", "ID": "canvas_id", "Section": "section"}
 CANVAS_SIS = {"SIS User ID": "id", "SIS Login ID": "username"}
@@ -84,7 +88,7 @@ def layout(levels: Mapping[str, str]) -> Layout:
     """`levels` gives each training level's name by slug."""
 
     def is_level(cell: str) -> bool:
-        return parse_level(cell, levels) is not None or key(cell).startswith("pgy")
+        return parse_level(cell, levels) is not None or key(cell).startswith("pgy") or key(cell) in STAFF
 
     halves = {"fits": _could_be_name, "suggests": lambda cell: _name_words(cell) == 1, "unless": frozenset({"name"})}
     numbered = (" ".join(pair) for pair in product(f"{LEARNERS}, {SCHOOLS}".split(","), NUMBERS.split(",")))
@@ -136,7 +140,14 @@ def layout(levels: Mapping[str, str]) -> Layout:
             unless=frozenset({"first", "last"}),
         ),
         Role("first", "first name", FIRST, never=OTHERS | NOT_A_NAME, **halves),  # type: ignore[arg-type]
-        Role("last", "last name", LAST, never=OTHERS | NOT_A_NAME | SECOND_LAST, **halves),  # type: ignore[arg-type]
+        Role(
+            "last",
+            "last name",
+            LAST,
+            vocabulary("nom de naissance, nom patronymique"),
+            never=OTHERS | NOT_A_NAME | SECOND_LAST,
+            **halves,
+        ),  # type: ignore[arg-type]
         Role("second_last", "second last name", SECOND_LAST, exact=True),
         Role(
             "id",

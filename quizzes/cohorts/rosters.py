@@ -85,6 +85,8 @@ def _why_no_learner(row: Row, fields: frozenset[str]) -> str:
             return "It holds Canvas's settings."
         if words == {"test", "student"} or re.fullmatch(r"[0-9a-f]{40}", row["username"]):
             return "It is Canvas's test student."
+    if key(row["level"]) in roster_columns.STAFF:
+        return f"{name[:60]!r} is listed as {row['level']!r}, and not as a learner."
     if row["username"].endswith("_previewuser"):
         return "It is Blackboard's preview user."
     heading = re.search(r"[:\d]", name) or words & {"group", "section", "team", "gruppe", "groupe", "grupo"}
@@ -133,6 +135,10 @@ def read_roster(
     roster = Roster(reading=table.reading)
     if table.fields.isdisjoint({"name", "first", "last"}) and not any("<" in row["email"] for row in table.rows):
         roster.reading.warnings.append("No column of names was found, so each learner is shown by their email or ID.")
+    if len(table.fields & {"name", "first", "last"}) == 1 and "name" not in table.fields:
+        roster.reading.warnings.append("Only one half of each name was found.")
+    if len(table.rows) > 1 and all(row["id"] == str(number) for number, row in enumerate(table.rows, 1)):
+        roster.reading.warnings.append("The IDs run 1, 2, 3. If they only count the rows, ignore that column.")
     in_years = "pgy" in words_of(table.reading.header_of("level"))
     seen: dict[tuple[str, str], Entry] = {}
     for row in table.rows:

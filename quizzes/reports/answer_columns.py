@@ -8,6 +8,7 @@ from itertools import product
 from classifier.findings import label_of
 from classifier.labels import parse_label
 from classifier.tables import SERIES, Layout, Role, Series
+from classifier.tables.rows import is_total
 from classifier.words import vocabulary, words_of
 from quizzes.cohorts.levels import parse_level
 from quizzes.stats.published import KIM
@@ -77,7 +78,7 @@ def _is_level(cell: str) -> bool:
 
 def _holds_answers(header: str, cells: Sequence[str]) -> bool:
     """One row may hold the learner's group or the clip's probability instead."""
-    return any(map(class_of, cells)) and 2 * sum(map(_is_answer, cells)) >= len(cells)
+    return not is_total(header) and any(map(class_of, cells)) and 2 * sum(map(_is_answer, cells)) >= len(cells)
 
 
 def _is_wide(found: set[str]) -> bool:

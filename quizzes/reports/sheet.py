@@ -13,6 +13,7 @@ import numpy as np
 from classifier import tables
 from classifier.errors import DataError
 from classifier.tables import Choices, Reading, Row
+from classifier.words import as_typed
 from quizzes.cohorts.levels import parse_level
 from quizzes.reports import answer_columns, wide_answers
 from quizzes.stats.published import KIM
@@ -84,7 +85,7 @@ def _share(row: Row, column: str, *, in_percent: bool) -> float | None:
 @lru_cache(maxsize=1_024)
 def _group_key(name: str) -> str:
     """The same for spellings of one name, such as "PGY-2" and "pgy 2", or "Residents" and "resident"."""
-    spelt = re.sub(r"[\s_]+|(?<=[^\W\d])-(?=\w)", "", name.casefold())
+    spelt = re.sub(r"[\s_]+|(?<=[^\W\d])-(?=\w)|\.$", "", as_typed(name).casefold())
     plain = re.sub(r"^med(?:ical)?|s$", "", spelt)
     return plain if plain in LEVELS else spelt
 
@@ -96,10 +97,11 @@ def _same_group(one: str, other: str) -> bool:
 
 
 def _group_names(written: Sequence[str]) -> dict[str, str]:
-    """Groups take the names of training levels, unless that would merge two, such as MS1 and MS4."""
+    """Groups take the names of training levels, if each is a different one. MS1 and MS4 are not."""
     firsts = {_group_key(name): name for name in reversed(written)}
     levelled = {key: parse_level(name, LEVELS) or name for key, name in firsts.items()}
-    names = levelled if len(set(levelled.values())) == len(levelled) else firsts
+    one_each = len(set(levelled.values()) & LEVELS.keys()) == len(levelled)
+    names = {key: levelled[key] if one_each or key in LEVELS else name for key, name in firsts.items()}
     return {name: names[_group_key(name)] for name in written}
 
 
@@ -151,6 +153,13 @@ def read_answers(content: bytes, choices: Choices | None = None) -> AnswerTable:
             left_out["later answers to the same clip"] += 1
     if not (rows := list(kept.values())):
         raise DataError("The table has no answers.")
+    for place, field in enumerate(("learner", "clip")):
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(pair[place] for pair in kept):
+            if name.isdecimal() and (other := spellings.setdefault(name.lstrip("0"), name)) != name:
+                raise DataError(
+                    f"There is a {field} {other!r} and a {field} {name!r}. If they are one, write them alike."
+                )
     if not known["group"]:
         table.reading.warnings.append("No groups were found, so all learners are one group.")
 

@@ -97,6 +97,13 @@ def test_a_typed_manifest(text, expected, tmp_path):
     assert labels(read(tmp_path)[0]) == expected
 
 
+def test_all_zeros_are_not_normal_beside_a_finding_that_is_not_known(tmp_path):
+    recorded(tmp_path, 2)
+    (tmp_path / "list.csv").write_text("file,crackles,wheezes,diminished\nrec0,0,0,1\nrec1,0,0,0")
+    sources, _ = read(tmp_path)
+    assert (labels(sources), "ticks only 'diminished'" in sources[0].note) == (["", "normal"], True)
+
+
 def test_a_manifest_with_no_clear_label_stops_the_import_until_one_is_chosen(tmp_path):
     recorded(tmp_path, 1)
     (tmp_path / "list.csv").write_text("file,A,B\nrec0,wheeze,normal")

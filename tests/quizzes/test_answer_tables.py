@@ -140,3 +140,19 @@ def test_a_refusal_names_the_missing_column_and_the_headers(reference, saved):
         stats(path)
     assert stats(path, "--column", "truth=Soll") == reference
     assert "'Soll' as truth" in command("stats", path, "--column", "truth=4")
+
+
+@pytest.mark.parametrize(
+    "text", ["clip,truth,A,B,Majority vote\n1,W,W,N,W\n2,C,C,C,C", "Name,Q1,Q2\nKey,W,C\nA,W,C\nB,N,C\nMost common,W,C"]
+)
+def test_a_summary_of_a_grid_is_no_learner(text, saved):
+    assert groups(stats(saved(csv.reader(text.splitlines())))) == [("everyone", 2, 0.75)]
+
+
+def test_groups_are_renamed_all_or_none():
+    assert sheet.read(b"learner,group,clip,truth,answer\nA,R1,1,W,W\nB,R4,1,W,N")[0].groups == ["R1", "R4"]
+
+
+def test_a_clip_that_may_have_lost_a_zero_is_queried():
+    with pytest.raises(DataError, match="a clip '01' and a clip '1'"):
+        sheet.read(b"learner,clip,truth,answer\nA,01,W,W\nB,1,W,N")

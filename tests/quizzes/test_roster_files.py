@@ -52,6 +52,8 @@ TYPED = {
     "Nombre;Primer apellido;Segundo apellido;Correo institucional\nAna;Gil;Ruiz;a@x.es": ["Ana Gil Ruiz|a@x.es"],
     "Nombre,Apellido(s),Número de ID,Dirección de correo\nAna,Gil,7,a@x.es": ["Ana Gil|a@x.es|7"],
     "성,이름,이메일 주소,성별\n김,민수,k@x.kr,남": ["김민수|k@x.kr"],
+    "Nom de naissance;Nom d'usage;Prénom\nRoy;Petit;Léa": ["Léa Petit"],
+    "Name,Role\nAl Bo,Student\nCy Li,Teacher": ["Al Bo|student"],
     "Name,Surname\nLi,Lin": ["Li Lin"],
     "Supervisor email,Student,Kontakt\nboss@x.org,Zoe Adams,zoe@example.edu": [ZOE],
     "Course name,Advisor Name,Name of student,E-mial\nLungs,Dr Who,Zoe Adams,zoe@example.edu": [ZOE],

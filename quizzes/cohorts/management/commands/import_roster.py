@@ -43,7 +43,7 @@ class Command(TableCommand):
                     "id": one.student_id or one.username,
                     "outcome": outcome,
                     **({"username": one.username} if one.username else {}),
-                    **({"canvas_id": one.canvas["ID"]} if one.canvas else {}),
+                    **({"canvas_id": one.canvas["ID"], "sis_id": one.canvas["SIS User ID"]} if one.canvas else {}),
                 }
                 for one, _, outcome in plan.rows
             ],
