@@ -1,9 +1,8 @@
-from django.db import connection
-from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView
 
 from auscult import api_reference
+from auscult.health import health
 from quizzes.assessments import urls as assessments
 from quizzes.attempts import urls as attempts
 from quizzes.cohorts import urls as cohorts
@@ -16,13 +15,6 @@ from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
 from quizzes.sounds import urls as sounds
 from quizzes.uploads import urls as uploads
-
-
-def health(request: HttpRequest) -> JsonResponse:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT 1")
-    return JsonResponse({"status": "ok"})
-
 
 # Routes are tried in order, so the busiest come first.
 api = [

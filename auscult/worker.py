@@ -68,7 +68,7 @@ def _keep_house() -> None:
         time.sleep(SWEEP_SECONDS)
 
 
-def work(name: str = "", threads: int = 2) -> None:
+def work(name: str = "", threads: int = 4) -> None:
     """Threads work on every platform and share one model; torch can hang in a forked process."""
     # Jobs are many small steps, and the site needs the other cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

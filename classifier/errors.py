@@ -18,4 +18,4 @@ class ModelError(InputError):
 
 
 class DownloadError(InputError):
-    """The starter recordings could not be fetched."""
+    """A set of recordings could not be fetched."""

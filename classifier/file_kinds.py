@@ -10,6 +10,7 @@ AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aac", ".ai
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".json")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
 HEAD_BYTES = 16
+SEVEN_ZIP_MAGIC = b"7z\xbc\xaf\x27\x1c"
 SOUND_MAGIC = re.compile(
     rb"(?s)(?:RIFF|RIFX|RF64|BW64)....(?:WAVE|AVI )|FORM....AIF[FC]|fLaC|OggS|ID3[\x02-\x04]|caff\0|#!AMR|\.snd|wvpk"
     rb"|riff\x2e\x91\xcf\x11|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75"  # Wave64, Matroska and WebM, Windows Media
@@ -21,6 +22,8 @@ SOUND_MAGIC = re.compile(
 class Kind(Enum):
     SOUND = auto()
     ZIP = auto()
+    SEVEN_ZIP = auto()
+    """Also any part of a split one."""
     TEXT = auto()
     """Also a workbook."""
     OTHER = auto()
@@ -42,6 +45,8 @@ def kind_of(path: Path) -> Kind:
         with suppress(OSError), path.open("rb") as file:
             head = file.read(HEAD_BYTES)
     suffix = path.suffix.lower()
+    if head.startswith(SEVEN_ZIP_MAGIC) or re.search(r"(?i)\.7z\.\d{3}$", path.name):
+        return Kind.SEVEN_ZIP
     if SOUND_MAGIC.match(head) or suffix in AUDIO_SUFFIXES:
         return Kind.SOUND
     if suffix in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):

@@ -1,8 +1,9 @@
 """The one definition of what can be heard."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 
 class Finding(StrEnum):
@@ -80,6 +81,10 @@ class Event:
     def as_dict(self) -> dict[str, float | str]:
         return {"start": round(self.start, 3), "end": round(self.end, 3), "finding": self.finding.value}
 
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Event":
+        return cls(stored["start"], stored["end"], Finding(stored["finding"]))
+
 
 @dataclass(frozen=True, order=True)
 class Breath:
@@ -91,6 +96,10 @@ class Breath:
 
     def as_dict(self) -> dict[str, float | str]:
         return {"start": round(self.start, 3), "end": round(self.end, 3), "phase": self.phase.value}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Breath":
+        return cls(stored["start"], stored["end"], Phase(stored["phase"]))
 
 
 def abnormal_families(findings: Iterable[Finding]) -> frozenset[Finding]:

@@ -9,6 +9,8 @@ MIN_RATE = 2_000
 FORMATS = "WAV, FLAC, MP3, OGG or M4A"
 
 CLIP_SECONDS = 8.0
+MOST_PER_PATIENT = 8
+"""Recordings of one label that one patient of a published set adds to a library."""
 
 
 def check_size(size: int) -> None:

@@ -7,6 +7,8 @@ from classifier.audio import Samples, Sound, amplitude, frame_power
 from classifier.filters import passed
 
 PLAYBACK_RATE = 16_000
+CLIP_RATE = 8_000
+"""Of the library's clips. It keeps all under 3.6 kHz, and no published set holds more."""
 TARGET_DBFS = -27.0
 CEILING_DBFS = -1.0
 THUMP_DB = 16.0
@@ -38,26 +40,27 @@ def for_speakers(sound: Sound) -> Sound:
     turn = bass / (np.abs(bass) + 1e-9)
     overtones = Sound((bass * turn * (0.25 + 0.15 * turn)).real.astype(np.float32), BASS_RATE).at(sound.rate).samples
     lifted = Sound(sound.samples + np.resize(overtones, len(sound.samples)), sound.rate)
-    return _levelled(passed(lifted, SPEAKER_HZ).samples)
+    return _levelled(passed(lifted, SPEAKER_HZ))
 
 
-def playable(sound: Sound) -> Sound:
-    return _levelled(without_rumble(sound.at(PLAYBACK_RATE)).samples)
+def playable(sound: Sound, rate: int = PLAYBACK_RATE) -> Sound:
+    return _levelled(without_rumble(sound.at(rate)))
 
 
-def _levelled(samples: Samples) -> Sound:
-    fade = np.linspace(0, 1, round(FADE_SECONDS * PLAYBACK_RATE))
+def _levelled(sound: Sound) -> Sound:
+    samples, rate = sound.samples, sound.rate
+    fade = np.linspace(0, 1, round(FADE_SECONDS * rate))
     samples[: len(fade)] *= fade
     samples[-len(fade) :] *= fade[::-1]
     for _ in range(2):  # limiting takes a little level away, and the second pass returns it
-        samples = _limited(samples * amplitude(TARGET_DBFS - loudness(Sound(samples, PLAYBACK_RATE))))
-    return Sound(samples, PLAYBACK_RATE)
+        samples = _limited(samples * amplitude(TARGET_DBFS - loudness(Sound(samples, rate))), rate)
+    return Sound(samples, rate)
 
 
-def _limited(samples: Samples) -> Samples:
+def _limited(samples: Samples, rate: int) -> Samples:
     """Turn the gain down smoothly around what is too loud. No wave is reshaped, so nothing clips."""
-    sustained = np.sqrt(np.abs(ndimage.uniform_filter1d(np.square(samples), round(0.06 * PLAYBACK_RATE))))
+    sustained = np.sqrt(np.abs(ndimage.uniform_filter1d(np.square(samples), round(0.06 * rate))))
     excess = np.maximum(np.abs(samples) / amplitude(CEILING_DBFS), sustained / amplitude(TARGET_DBFS + THUMP_DB))
-    width = round(0.01 * PLAYBACK_RATE) | 1
+    width = round(0.01 * rate) | 1
     gain = ndimage.minimum_filter1d(1 / np.maximum(excess, 1), width)
     return samples * ndimage.uniform_filter1d(gain, width)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from classifier.file_kinds import Kind, kind_of
 from classifier.findings import Breath, Distractor, Event, Finding, Origin, label_of
 
+ADULTS, CHILDREN = "adults", "children"
+ADULT_AGE = 18
 AGE_BANDS = {
     "Under 1 year": (0, 1),
     "1–5 years": (1, 6),
@@ -86,6 +88,10 @@ class Dataset:
     read: Callable[[Sequence[Path]], Iterator[Source | Skipped]]
     """Picks this data set's recordings out of any list of files, the best of each take first."""
     evaluation_only: bool = False
+    population: str = ""
+    """`ADULTS` or `CHILDREN`, for a set that is one of them."""
+    details_in: Callable[[str], dict[str, Any]] = lambda name: {}
+    """The fields of a `Source` that a file's name gives away, from the name without its ending."""
     tables: tuple[str, ...] = ()
     """The endings, in lower case, of the names of its files that describe many recordings."""
 

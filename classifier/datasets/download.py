@@ -1,60 +1,56 @@
-"""Fetches the starter recordings: in parallel, verified, and never the same file twice."""
+"""Fetches SPRSound's single files: in parallel, verified, and never the same file twice."""
 
-import threading
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from pathlib import Path
-from urllib.parse import quote, urlsplit
-
-import requests
-from requests.adapters import HTTPAdapter, Retry
+from urllib.parse import quote
 
 from classifier.datasets.registry import Entry, annotation_digest
 from classifier.decoding import decode
+from classifier.downloads.client import CONNECTIONS, Client, Unavailable
 from classifier.errors import DownloadError, InputError
-from classifier.files import write_atomically
 from classifier.progress import Progress, unreported
 
 BASE_URL = (
     "https://raw.githubusercontent.com/SJTU-YONGFU-RESEARCH-GRP/SPRSound/bca1e51422a42a042441010081519610ef3845d0/"
 )
-CONNECTIONS = 8
-PROBE_SECONDS = 4
-TIMEOUT_SECONDS = 15
 GIVE_UP_AFTER = 16
-"""Failures in a row that mean the network has gone."""
+"""Failures in a row that mean the network has gone, or the set is not there."""
 
 
 def download(entries: Sequence[Entry], folder: Path, base_url: str, progress: Progress = unreported) -> list[str]:
     """Fetch what `folder` lacks, and return a message for each file still missing.
 
-    Raises `DownloadError` within seconds when the address cannot be reached at all.
+    Raises `DownloadError` when the address is of no use at all.
     """
-    missing = [entry for entry in entries if not _is_stored(entry, folder)]
-    if not missing:
-        return []
-    base_url = base_url.rstrip("/") + "/"
-    _probe(base_url + quote(missing[0].path))
-    failures: list[str] = []
-    in_a_row = 0
-    with requests.Session() as session:
-        retry = Retry(
-            total=2, backoff_factor=0.3, status_forcelist=(429, 500, 502, 503, 504), respect_retry_after_header=False
-        )
-        session.mount(base_url, HTTPAdapter(pool_maxsize=CONNECTIONS, max_retries=retry))
-        pool = ThreadPoolExecutor(CONNECTIONS)
-        try:
-            futures = [pool.submit(_fetch, session, base_url, entry, folder) for entry in missing]
-            for done, future in enumerate(as_completed(futures), len(entries) - len(missing) + 1):
-                progress("Downloading recordings", done, len(entries))
-                failure = future.result()
-                failures += [failure] if failure else []
-                in_a_row = in_a_row + 1 if failure else 0
-                if in_a_row == GIVE_UP_AFTER:
-                    return failures + ["Not tried."] * (len(entries) - done)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    with closing(Client(keep_to_host=base_url != BASE_URL)) as client:
+        failures, fatal = fetch_entries(client, entries, folder, base_url, progress)
+    if isinstance(fatal, Unavailable):
+        raise fatal
     return failures
+
+
+def fetch_entries(
+    client: Client, entries: Sequence[Entry], folder: Path, base_url: str, progress: Progress
+) -> tuple[list[str], DownloadError | None]:
+    """A message for each file still missing, and the error that ended it early, if one did."""
+    failures: list[str] = []
+    in_a_row, pool = 0, ThreadPoolExecutor(CONNECTIONS)
+    try:
+        futures = [pool.submit(_fetch, client, base_url, entry, folder) for entry in entries]
+        for done, future in enumerate(as_completed(futures), 1):
+            progress("Downloading recordings", done, len(entries))
+            failure = future.result()
+            failures += [failure] if failure else []
+            in_a_row = in_a_row + 1 if failure else 0
+            if in_a_row == GIVE_UP_AFTER:
+                return failures + ["Not tried."] * (len(entries) - done), DownloadError(failure)
+    except Unavailable as error:
+        return failures, error
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return failures, None
 
 
 def _matches(entry: Entry, data: bytes) -> bool:
@@ -73,33 +69,14 @@ def _is_stored(entry: Entry, folder: Path) -> bool:
     return path.is_file()
 
 
-def _probe(url: str) -> None:
-    """In a thread, because no timeout of a request covers a name look-up that hangs."""
-    reached: Future[bool] = Future()
-
-    def knock() -> None:
-        try:
-            requests.head(url, timeout=PROBE_SECONDS)
-            reached.set_result(True)
-        except (requests.RequestException, ValueError):
-            reached.set_result(False)
-
-    thread = threading.Thread(target=knock, daemon=True)
-    thread.start()
-    thread.join(PROBE_SECONDS)
-    if not (reached.done() and reached.result()):
-        raise DownloadError(f"No network: {urlsplit(url).hostname or url} cannot be reached.")
-
-
-def _fetch(session: requests.Session, base_url: str, entry: Entry, folder: Path) -> str | None:
+def _fetch(client: Client, base_url: str, entry: Entry, folder: Path) -> str | None:
+    if _is_stored(entry, folder):
+        return None
     name = Path(entry.path).name
     try:
-        response = session.get(base_url + quote(entry.path), timeout=TIMEOUT_SECONDS)
-    except requests.RequestException:
-        return f"{name}: the connection failed."
-    if not response.ok:
-        return f"{name}: the server answered {response.status_code}."
-    if not _matches(entry, response.content):
-        return f"{name}: its content does not match the registry."
-    write_atomically(folder / entry.path, response.content)
-    return None
+        client.fetch(f"{base_url.rstrip('/')}/{quote(entry.path)}", folder / entry.path)
+    except Unavailable:
+        raise
+    except DownloadError as error:
+        return f"{name}: {error}"
+    return None if _is_stored(entry, folder) else f"{name}: its content does not match the registry."

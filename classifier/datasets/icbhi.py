@@ -9,6 +9,7 @@ from classifier.datasets.base import Dataset, Skipped, Source, wavs
 from classifier.errors import DataError
 from classifier.files import read_text
 from classifier.findings import Event, Finding, Origin
+from classifier.patient_details import parse_sex
 
 NAME = re.compile(r"(?P<patient>\d{3})_\w+?_(?P<site>Tc|[APL][lr])_[sm]c_(?P<device>[A-Za-z0-9]+)")
 SITES = {"Tc": "Trachea"} | {
@@ -37,15 +38,15 @@ def parse_breaths(text: str) -> tuple[Event, ...]:
     return tuple(sorted(events))
 
 
-def _second_column(files: Sequence[Path], name_ending: str) -> dict[str, str]:
+def _column(files: Sequence[Path], name_ending: str, place: int = 1) -> dict[str, str]:
     tables = [path for path in files if path.name.lower().endswith(name_ending)]
     rows = [line.split() for path in tables for line in read_text(path).splitlines()]
-    return {row[0]: row[1] for row in rows if len(row) > 1}
+    return {row[0]: row[place] for row in rows if len(row) > place}
 
 
 def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
-    ages = _second_column(files, "demographic_information.txt")
-    splits = _second_column(files, "train_test.txt")
+    ages, sexes = (_column(files, "demographic_information.txt", place) for place in (1, 2))
+    splits, diagnoses = _column(files, "train_test.txt"), _column(files, "diagnosis.txt")
     for path in wavs(files):
         if not (name := NAME.fullmatch(path.stem)):
             continue
@@ -67,6 +68,8 @@ def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
             events=events,
             site=SITES[name["site"]],
             age=float(age) if re.fullmatch(r"\d+(\.\d+)?", age) else None,
+            sex=parse_sex(sexes.get(name["patient"], "")),
+            diagnosis=diagnoses.get(name["patient"], "")[:100],
             split=splits.get(path.stem, ""),
         )
 
@@ -80,6 +83,6 @@ DATASET = Dataset(
     licence="For research",
     url="https://bhichallenge.med.auth.gr/",
     read=read,
-    tables=("demographic_information.txt", "train_test.txt"),
+    tables=("demographic_information.txt", "train_test.txt", "diagnosis.txt"),
     evaluation_only=True,
 )

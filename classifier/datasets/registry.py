@@ -1,26 +1,16 @@
-"""The list of starter recordings and their checksums.
-
-Rebuild it with `python -m classifier.datasets.registry PATH/TO/SPRSound`.
-"""
+"""The lists of the recordings that are downloaded, with their checksums."""
 
 import csv
 import hashlib
-import itertools
 import json
-import sys
-from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from classifier.datasets import sprsound
-from classifier.datasets.base import Source
-from classifier.datasets.scanning import scan
-from classifier.files import read_text
-from classifier.findings import CLASSES, MIXED, Finding
 
 REGISTRY = Path(__file__).with_name("starter.tsv")
-QUOTAS: dict[str, int] = dict.fromkeys(map(str, CLASSES), 136) | {Finding.STRIDOR.value: 12, MIXED: 12}
+FIRST_QUIZ = 56
+"""The starter set begins with this many recordings that make a quiz, among them all of the scarce sounds."""
 
 
 class Entry(NamedTuple):
@@ -30,44 +20,22 @@ class Entry(NamedTuple):
     digest: str
 
 
-def entries() -> list[Entry]:
-    with REGISTRY.open(newline="", encoding="utf-8") as file:
+def path_of(dataset: str) -> Path:
+    return REGISTRY if dataset == sprsound.DATASET.key else REGISTRY.with_name(f"{dataset}.tsv")
+
+
+def entries(dataset: str = sprsound.DATASET.key) -> list[Entry]:
+    with path_of(dataset).open(newline="", encoding="utf-8") as file:
         return [Entry(*row) for row in csv.reader(file, delimiter="\t")]
+
+
+def starter_recordings() -> list[tuple[Entry, Entry]]:
+    """Each annotation with its audio."""
+    listed = entries()
+    return list(zip(listed[::2], listed[1::2], strict=True))
 
 
 def annotation_digest(text: str) -> str:
     """Of the parsed content, so that other spacing, order or line ends change nothing."""
     verdict, events = sprsound.parse_annotation(text)
     return hashlib.sha256(json.dumps([verdict, [event.as_dict() for event in events]]).encode()).hexdigest()
-
-
-def choose(sources: Sequence[Source]) -> list[Source]:
-    """Of each label, every patient's best-marked recording, then every patient's second, and so on."""
-    chosen: list[Source] = []
-    for finding, quota in QUOTAS.items():
-        by_patient = defaultdict(list)
-        for source in sorted(sources, key=lambda source: (-_marked_seconds(source), source.path.name)):
-            if source.label == finding:
-                by_patient[source.patient].append(source)
-        rounds = itertools.chain.from_iterable(itertools.zip_longest(*by_patient.values()))
-        chosen += itertools.islice(filter(None, rounds), quota)
-    return chosen
-
-
-def _marked_seconds(source: Source) -> float:
-    return sum(event.end - event.start for event in source.events if event.finding in source.findings)
-
-
-def rebuild(root: Path) -> None:
-    rows = []
-    with scan(root / "BioCAS2022") as found:
-        annotations = {path.stem: path for path in (root / "BioCAS2022").rglob("*.json")}
-        for source in sorted(choose(found.sources), key=lambda source: source.path.name):
-            annotation = annotations[source.path.stem]
-            rows.append((annotation.relative_to(root).as_posix(), annotation_digest(read_text(annotation))))
-            rows.append((source.path.relative_to(root).as_posix(), found.digests[source.path]))
-    REGISTRY.write_text("".join(f"{path}\t{digest}\n" for path, digest in rows), encoding="utf-8")
-
-
-if __name__ == "__main__":
-    rebuild(Path(sys.argv[1]))

@@ -3,7 +3,7 @@
 import tempfile
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from classifier.datasets.manifests import Manifest, name_below, read_manifests
 from classifier.datasets.unpacking import Limits, Unpacker
 from classifier.decoding import load
 from classifier.errors import AudioError, DataError
+from classifier.file_kinds import Kind, kind_of
 from classifier.findings import Origin
 from classifier.progress import Progress, tracked, unreported
 from classifier.tables import Choices
@@ -53,19 +54,21 @@ def scan(
     called: str = "",
     choices: Mapping[str, Choices] | None = None,
     review: bool = False,
+    only: Collection[str] | None = None,
 ) -> Iterator[Scan]:
     """Recognise data sets by their file names, at any depth. Files from zips last as long as the context.
 
     With `own_origin`, a folder that holds no published data set is read as a site's own recordings. `choices` are
     by manifest, or under "" for all. With `review`, any manifest raises `NeedsReview`, as an unclear one always does.
+    `only` names the files to look at.
     """
     if not root.exists():
         raise DataError(f"{root} does not exist.")
-    if not root.is_dir() and root.suffix.lower() != ".zip" and not zipfile.is_zipfile(root):
-        raise DataError(f"{root} is neither a folder nor a zip file.")
+    if not root.is_dir() and kind_of(root) not in (Kind.ZIP, Kind.SEVEN_ZIP) and not zipfile.is_zipfile(root):
+        raise DataError(f"{root} is neither a folder nor a zip or 7z file.")
     with tempfile.TemporaryDirectory(prefix="auscult-") as scratch:
         result, root = Scan(), root.resolve()
-        unpacker = Unpacker(Path(scratch), limits or Limits(), result.skipped)
+        unpacker = Unpacker(Path(scratch), limits or Limits(), result.skipped, only)
         files = list(unpacker.files(root))
         result.roots = [root, *unpacker.folders]
         found = [item for dataset in PUBLISHED for item in dataset.read(files)]

@@ -5,14 +5,16 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from classifier.datasets.base import Dataset, Skipped, Source, wavs
+from classifier.datasets.base import CHILDREN, Dataset, Skipped, Source, wavs
 from classifier.errors import DataError
 from classifier.files import read_text
 from classifier.findings import Event, Finding, Origin
 
-NAME = re.compile(r"(?P<patient>\d*)_(?P<age>\d+(?:\.\d+)?)?_[01]?_(?P<site>p\d+)_\d+")
+NAME = re.compile(r"(?P<patient>\d*)_(?P<age>\d+(?:\.\d+)?)?_(?P<sex>[01])?_(?P<site>p\d+)_\d+")
 SITES = {"p1": "Left posterior", "p2": "Left lateral", "p3": "Right posterior", "p4": "Right lateral"}
+SEXES = {"0": "male", "1": "female"}
 EVENT_TYPES = {
     "normal": (Finding.NORMAL,),
     "fine crackle": (Finding.FINE_CRACKLES,),
@@ -27,12 +29,12 @@ SPLITS = {"train2022_json": "train", "intra_test_json": "intra-patient test", "i
 
 
 def parse_annotation(text: str) -> tuple[str, tuple[Event, ...]]:
-    """The verdict on the whole recording, in lower case, and its events in order."""
+    """The verdict on the whole recording, in lower case, and its events in order. Later years may give no verdict."""
     try:
         content = json.loads(text)
         # The publisher's README and its files spell this key differently.
         key = "recording_annotation" if "recording_annotation" in content else "record_annotation"
-        verdict = str(content[key]).strip().lower()
+        verdict = str(content.get(key) or "").strip().lower()
         events = sorted(
             Event(float(event["start"]) / 1000, float(event["end"]) / 1000, finding)
             for event in content["event_annotation"]
@@ -44,11 +46,19 @@ def parse_annotation(text: str) -> tuple[str, tuple[Event, ...]]:
         raise DataError(f"Its annotation lacks a field or has an unknown event type: {error}.") from error
     except (AttributeError, OverflowError, TypeError, ValueError) as error:
         raise DataError(f"Its annotation has a malformed value: {error}.") from error
-    if verdict not in VERDICTS:
+    if verdict not in ("", *VERDICTS):
         raise DataError(f"Its annotation has an unknown verdict: {verdict!r}.")
     if not all(0 <= event.start <= event.end < math.inf for event in events):
         raise DataError("Its annotation has an event whose times are impossible.")
     return verdict, tuple(events)
+
+
+def details_in(stem: str) -> dict[str, Any]:
+    if not (name := NAME.fullmatch(stem)):
+        return {}
+    # The publisher does not say where the later years' p5 to p8 are.
+    site = SITES.get(name["site"], f"Site {name['site']}")
+    return {"site": site, "age": float(name["age"]) if name["age"] else None, "sex": SEXES.get(name["sex"], "")}
 
 
 def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
@@ -72,7 +82,9 @@ def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
         findings = frozenset(event.finding for event in events) - {Finding.NORMAL}
         if verdict == "poor quality":
             yield Skipped(path, "Marked as poor quality by the data set.", fault=False)
-        elif (verdict == "normal") == bool(findings):
+        elif not verdict and not events:
+            yield Skipped(path, "Its annotation has neither a verdict nor an event.", fault=False)
+        elif verdict and (verdict == "normal") == bool(findings):
             yield Skipped(path, "Its verdict and its events disagree.")
         else:
             yield Source(
@@ -82,9 +94,8 @@ def read(files: Sequence[Path]) -> Iterator[Source | Skipped]:
                 findings=findings or frozenset({Finding.NORMAL}),
                 device="Yunting model II",
                 events=events,
-                site=SITES.get(name["site"], ""),
-                age=float(name["age"]) if name["age"] else None,
                 split=SPLITS.get(annotations[path.stem].parent.name, ""),
+                **details_in(path.stem),
             )
 
 
@@ -97,4 +108,6 @@ DATASET = Dataset(
     licence="CC BY 4.0",
     url="https://github.com/SJTU-YONGFU-RESEARCH-GRP/SPRSound",
     read=read,
+    population=CHILDREN,
+    details_in=details_in,
 )

@@ -1,5 +1,6 @@
-"""Lists the files of a folder or zip, unpacking zips within it under one set of limits."""
+"""Lists the files of a folder or archive, unpacking archives within it under one set of limits."""
 
+import errno
 import os
 import re
 import shutil
@@ -7,12 +8,13 @@ import struct
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from classifier import text_encoding
+from classifier.datasets import seven_zip
 from classifier.datasets.base import Skipped
 from classifier.errors import DataError
 from classifier.file_kinds import Kind, kind_of
@@ -65,6 +67,8 @@ class Unpacker:
     scratch: Path
     limits: Limits
     skipped: list[Skipped]
+    only: Collection[str] | None = None
+    """The names of the files to list, where not all are wanted."""
     count: int = 0
     size: int = 0
     folders: list[Path] = field(default_factory=list)
@@ -74,7 +78,7 @@ class Unpacker:
 
     def files(self, root: Path, depth: int = 0) -> Iterator[Path]:
         if not root.is_dir():
-            root, depth = self._unzip(root), depth + 1
+            root, depth = self._unzip(seven_zip.first_part(root)), depth + 1
         visited = set()
         for folder, folders, names in os.walk(root, followlinks=True):
             if (real := os.path.realpath(folder)) in visited:  # a link that loops
@@ -84,8 +88,11 @@ class Unpacker:
             hidden = [Path(folder, name) for name in folders if name.startswith(".") and not is_litter(name)]
             self.skipped += [Skipped(path, "A hidden folder.", fault=False) for path in hidden]
             folders[:] = sorted(name for name in folders if not is_litter(name) and not name.startswith("."))
-            for path in (Path(folder, name) for name in sorted(names) if not is_litter(name)):
-                if (kind := kind_of(path)) is Kind.ZIP:
+            wanted = (
+                name for name in sorted(names) if not is_litter(name) and (self.only is None or name in self.only)
+            )
+            for path in dict.fromkeys(seven_zip.first_part(Path(folder, name)) for name in wanted):
+                if (kind := kind_of(path)) in (Kind.ZIP, Kind.SEVEN_ZIP):
                     yield from self._nested(path, depth)
                 elif kind is Kind.OTHER:
                     self.skipped.append(Skipped(path, "Neither a recording nor a table.", fault=False))
@@ -104,8 +111,10 @@ class Unpacker:
 
     def admit(self, archive: zipfile.ZipFile) -> None:
         """From the zip's own index, before anything is unpacked. Reading stops at the size that it states."""
-        self.count += len(archive.infolist())
-        self.size += sum(member.file_size for member in archive.infolist())
+        self._count(len(archive.infolist()), sum(member.file_size for member in archive.infolist()))
+
+    def _count(self, files: int, size: int) -> None:
+        self.count, self.size = self.count + files, self.size + size
         if self.count > self.limits.files:
             raise TooLarge(f"There are too many files: {self.count:,}, and the limit is {self.limits.files:,}.")
         if self.size > self.limits.unpacked_bytes:
@@ -115,11 +124,15 @@ class Unpacker:
     def _unzip(self, path: Path) -> Path:
         target = Path(tempfile.mkdtemp(dir=self.scratch), path.stem.strip(".") or "zip")
         try:
-            with zipfile.ZipFile(path) as archive:
-                self.admit(archive)
-                target.mkdir()
-                self._extract(archive, target)
+            if kind_of(path) is Kind.SEVEN_ZIP:
+                seven_zip.unpack(path, target, self._count)
+            else:
+                with zipfile.ZipFile(path) as archive:
+                    self.admit(archive)
+                    self._extract(archive, target)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+            if getattr(error, "errno", 0) == errno.ENOSPC:
+                raise
             raise DataError(f"{path.name} cannot be unpacked: {error}.") from error
         self.folders.append(target)
         return target

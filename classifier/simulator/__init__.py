@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from classifier.audio import Sound, amplitude
-from classifier.clipping import events_within
-from classifier.findings import Event, Finding
+from classifier.clipping import breaths_within, events_within
+from classifier.findings import Breath, Event, Finding, Phase
 from classifier.limits import CLIP_SECONDS
 from classifier.simulator import adventitious, chest
 from classifier.simulator.noise import filtered, unit
@@ -24,6 +24,7 @@ class Simulation:
     findings: tuple[Finding, ...]
     """As asked for, with plain crackles made fine or coarse."""
     events: tuple[Event, ...]
+    breaths: tuple[Breath, ...] = ()
 
 
 def simulate(
@@ -49,10 +50,13 @@ def simulate(
             spans = _timing(one, cycle, rng)
             samples = adventitious.overlay(samples, rate, one, spans, clarity, rng)
         events += (Event(start, end, one) for start, end in spans)
-    samples = unit(filtered(samples, chest.stethoscope(rng), rate))
+    samples = unit(filtered(samples, chest.stethoscope(rng, at_neck=Finding.STRIDOR in findings), rate))
     samples += amplitude(rng.uniform(-56, -46)) * rng.standard_normal(length)
     sound = Sound((0.5 * samples / np.abs(samples).max()).astype(np.float32), rate)
-    return Simulation(sound, findings, tuple(events_within(sorted(events), 0, CLIP_SECONDS)))
+    phases = [Breath(one.start, one.turn, Phase.INSPIRATION) for one in cycle]
+    phases += [Breath(one.turn, one.end, Phase.EXPIRATION) for one in cycle]
+    marks = tuple(events_within(sorted(events), 0, CLIP_SECONDS))
+    return Simulation(sound, findings, marks, tuple(breaths_within(sorted(phases), 0, CLIP_SECONDS)))
 
 
 def _timing(finding: Finding, cycle: list[chest.Breath], rng: Generator) -> list[tuple[float, float]]:

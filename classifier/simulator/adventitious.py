@@ -15,11 +15,12 @@ Voice = Callable[[int], Samples]
 # Pitch in Hz, duration in seconds, and how many sound in a second.
 CRACKLES = {Finding.FINE_CRACKLES: (650, 0.005, (14, 40)), Finding.COARSE_CRACKLES: (350, 0.015, (8, 22))}
 # Decibels over the breathing in the finding's own band, from barely there to unmistakable.
+# Stridor drowns the breathing, so its level is over all of that.
 LEVELS = {
     Finding.CRACKLES: (0, 11),
     Finding.WHEEZES: (2, 14),
     Finding.RHONCHI: (5, 15),
-    Finding.STRIDOR: (12, 24),
+    Finding.STRIDOR: (5, 14),
     Finding.PLEURAL_RUB: (3, 12),
 }
 
@@ -153,4 +154,5 @@ def overlay(
     own, masking = _spectrum(track[inside], rate), _spectrum(background[inside], rate)
     band = own > own.max() / 3
     level = float(np.interp(clarity, (0, 1), LEVELS[finding.family]))
-    return background + track * amplitude(level) * np.sqrt(masking[band].sum() / own[band].sum())
+    masker = masking if finding is Finding.STRIDOR else masking[band]
+    return background + track * amplitude(level) * np.sqrt(masker.sum() / own[band].sum())

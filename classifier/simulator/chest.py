@@ -83,8 +83,11 @@ def rumble(rng: Generator, length: int, rate: int) -> Samples:
     return unit(track + scrape * coloured(rng, length, rate, [(40, -10), (140, 0), (500, -11), (2000, -45)]))
 
 
-def stethoscope(rng: Generator) -> Curve:
-    """The chest wall and chest piece together: uneven, and falling steeply from about 600 Hz."""
-    edge = rng.uniform(470, 720)
+def stethoscope(rng: Generator, *, at_neck: bool = False) -> Curve:
+    """The chest wall and chest piece together: uneven, and falling steeply from about 600 Hz.
+
+    Over the neck no lung lies in the way, so an octave more comes through.
+    """
+    edge = rng.uniform(470, 720) * (2 if at_neck else 1)
     ripples = [(hertz, rng.normal(0, 1.8)) for hertz in np.geomspace(70, edge, 8)]
     return [(20, -12), *ripples, (edge * 1.5, -20), (edge * 3, -48)]

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
-from classifier.findings import CLASSES, Origin
+from classifier.findings import CLASSES
 from classifier.limits import CLIP_SECONDS
 from quizzes.assessments import selection
 from quizzes.assessments.models import Assessment, Item
@@ -19,7 +19,7 @@ from quizzes.attempts import starting
 from quizzes.attempts.models import Attempt
 from quizzes.common.errors import Conflict
 from quizzes.people.models import User
-from quizzes.sounds import difficulty
+from quizzes.sounds import difficulty, library
 from quizzes.sounds.models import Clip
 
 MAX_ITEMS = 200
@@ -30,7 +30,10 @@ class Shortfall(Conflict):
 
     def __init__(self, lacks: Mapping[str, tuple[int, int]], short_clips: int) -> None:
         listed = "; ".join(f"{has} of the {wants} {label}" for label, (has, wants) in lacks.items())
-        also = f" Clips under {CLIP_SECONDS:.0f} s ({short_clips} here) are never drawn; you can pick them by ear."
+        also = (
+            f" Clips that are under {CLIP_SECONDS:.0f} s or thinly evidenced ({short_clips} here) are never drawn; "
+            "you can pick them by ear."
+        )
         super().__init__(
             "shortfall", f"These sounds can supply only {listed} that you asked for.{also * bool(short_clips)}"
         )
@@ -41,29 +44,37 @@ def usable(educator: User) -> QuerySet[Clip]:
 
 
 def datasets(educator: User) -> list[Dataset]:
-    """Patients first, and the largest of those."""
-    counts = Counter(usable(educator).values_list("recording__dataset", flat=True))
-    return sorted((DATASETS[key] for key in counts), key=lambda one: (list(Origin).index(one.origin), -counts[one.key]))
+    """The best for a test first, and last those that have clips only to pick by ear."""
+    drawable = [one.dataset for one in library.collections(usable(educator))]
+    keys = usable(educator).order_by("recording__dataset").values_list("recording__dataset", flat=True).distinct()
+    return list(dict.fromkeys([*drawable, *(DATASETS[key] for key in keys)]))
+
+
+def borrowed(items: QuerySet[Item]) -> str:
+    """Such as "5 rhonchi": the clips that learners may have met in lessons or practice."""
+    counts = Counter(
+        label
+        for label, _ in items.filter(clip__recording__reserved=False).values_list("label", "clip").order_by().distinct()
+    )
+    return ", ".join(f"{counts[label]} {label}" for label in CLASSES if counts[label])
 
 
 @transaction.atomic
 def create(
     *, assessment: Assessment, by: User, counts: Mapping[str, int], band: str, short: str, pair: bool
 ) -> list[Assessment]:
-    """`short` says what to do about a shortfall: "borrow" from practice, take "fewer", or by default refuse."""
-    clips = usable(by).filter(seconds__gte=CLIP_SECONDS)
+    """On a shortfall, `short` says to "borrow" from practice, take "fewer", do both ("auto"), or else refuse."""
+    clips = library.gradable(usable(by))
     practised = set(clips.filter(recording__reserved=False).values_list("pk", flat=True))
     pools = starting.pools(assessment.dataset, among=clips)
     for label, pool in pools.items():
         graded = [pool[index] for index in difficulty.in_band([one.difficulty for one in pool], band)] if band else pool
-        pools[label] = [one for one in graded if short == "borrow" or one.clip not in practised]
+        pools[label] = [one for one in graded if short in ("borrow", "auto") or one.clip not in practised]
     tests = selection.select(pools, counts, pair=pair, borrowed=practised, rng=starting.RANDOM)
     supplied = {label: min(len(test[label]) for test in tests) for label in counts}
     lacks = {label: (supplied[label], count) for label, count in counts.items() if supplied[label] < count}
-    if lacks and short != "fewer":
-        raise Shortfall(
-            lacks, usable(by).filter(recording__dataset=assessment.dataset, seconds__lt=CLIP_SECONDS).count()
-        )
+    if lacks and short not in ("fewer", "auto"):
+        raise Shortfall(lacks, usable(by).filter(recording__dataset=assessment.dataset).exclude(pk__in=clips).count())
     made = [assessment]
     if pair:
         post = copy(assessment)
@@ -110,12 +121,12 @@ def warnings(assessment: Assessment) -> list[str]:
         [used.count(device) / len(used) for used in devices.values()]
         for device in {one.recording.device for one in clips}
     ]
-    practised = Counter(clip.label for clip in clips if not clip.recording.reserved)
     missing = [label for label in CLASSES if label not in devices]
     found = []
-    if practised:
-        listed = ", ".join(f"{count} {label}" for label, count in practised.items())
+    if listed := borrowed(assessment.items.all()):
         found.append(f"Learners may have met these in lessons or practice, with their labels: {listed}.")
+    if thin := [str(clip.pk) for clip in clips if clip.thin]:
+        found.append(f"The labels of these clips rest on thin evidence: {', '.join(thin)}.")
     if clips and missing:
         found.append(f"It has no {' or '.join(missing)}, though learners are offered all four answers.")
     if any(max(share) - min(share) > 0.4 for share in shares):

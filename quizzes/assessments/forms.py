@@ -14,6 +14,10 @@ from quizzes.people.models import User
 from quizzes.sounds.difficulty import BANDS
 from quizzes.sounds.models import CLASS_CHOICES
 
+CONSENT = (
+    "You will listen to lung sounds and name them. Your answers and your training level are stored under a random "
+    "code, and may be analysed and published. Taking part is voluntary, and you can stop at any time."
+)
 TIMES = ("opens_at", "closes_at")
 
 
@@ -116,22 +120,25 @@ class RulesForm(forms.ModelForm):
 class ComposeForm(RulesForm):
     consent = forms.CharField(
         label="Consent text",
+        initial=CONSENT,
         max_length=10_000,
         widget=forms.Textarea({"rows": 5}),
-        help_text="Participants agree to this before they start. It cannot be changed afterwards.",
+        help_text="Participants agree to this before they start, and it cannot be changed afterwards. Put in the "
+        "wording that your ethics approval requires.",
     )
     dataset = forms.ChoiceField(label="Sounds")
     band = forms.ChoiceField(
         label="Difficulty", required=False, choices=[("", "Any"), *((one, one.title()) for one in BANDS)]
     )
-    short = forms.ChoiceField(required=False, choices=[("borrow", ""), ("fewer", ""), ("simulate", "")])
+    short = forms.ChoiceField(required=False, choices=[(one, "") for one in ("auto", "borrow", "fewer", "simulate")])
 
     class Meta(RulesForm.Meta):
         fields = [*RulesForm.Meta.fields, "dataset"]
 
     def __init__(self, data: Any, *, educator: User, study: bool) -> None:
         super().__init__(data, instance=Assessment(), study=study)
-        sets = [(one.key, f"{one.name} ({one.origin})") for one in composing.datasets(educator)]
+        self.initial["title"] = "Listening study" if study else "Lung sounds"
+        sets = [(one.key, f"{one.name} ({one.population or one.origin})") for one in composing.datasets(educator)]
         self.fields["dataset"] = forms.ChoiceField(label="Sounds", choices=sets)
         for label, name in CLASS_CHOICES:
             self.fields[label] = forms.IntegerField(

@@ -1,5 +1,6 @@
 """The educator's pages for making and running assessments."""
 
+from collections import Counter
 from uuid import UUID
 
 from django.contrib import messages
@@ -59,6 +60,16 @@ def cohort(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "assessments/cohort.html", context)
 
 
+def _say_what_lacked(request: HttpRequest, assessment: Assessment, asked: dict[str, int]) -> None:
+    got = Counter(assessment.items.values_list("label", flat=True))
+    if fewer := [f"{got[label]} of the {count} {label}" for label, count in asked.items() if got[label] < count]:
+        messages.warning(request, f"These sounds could supply only {' and '.join(fewer)} that you asked for.")
+    if listed := composing.borrowed(assessment.items.all()):
+        messages.warning(
+            request, f"Too few clips are kept for assessments, so these are borrowed from practice: {listed}."
+        )
+
+
 @educator_required
 def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     """An assessment for a cohort, or with no cohort a study."""
@@ -83,6 +94,7 @@ def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
                     short=given["short"],
                     pair=pair,
                 )
+            _say_what_lacked(request, assessment, counts)
             return redirect("assessment", assessment.pk)
         except composing.Shortfall as shortfall:
             short = shortfall

@@ -32,7 +32,7 @@ from quizzes.sounds.api import audio_of
 
 _ONE = Question.objects.filter(pk=Given("pk", UUIDField)).select_related("attempt", "answer", "clip").order_by()
 WITH_FEEDBACK = Prepared(_ONE.select_related("clip__recording", "prediction"))
-WITH_FILES = Prepared(_ONE.defer("clip__waveform", "clip__events"))
+WITH_FILES = Prepared(_ONE.defer("clip__waveform", "clip__events", "clip__breaths", "clip__acoustics"))
 
 
 def start_for(request: HttpRequest, form: Serializer, start: Callable[..., Attempt]) -> Attempt:

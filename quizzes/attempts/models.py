@@ -49,6 +49,9 @@ class Attempt(models.Model):
     feedback = models.CharField(max_length=10, choices=Feedback, default=Feedback.EACH)
     closes_at = models.DateTimeField(null=True, help_text="When the last learner's time ends.")
     aids = models.JSONField(default=list, help_text="The second looks that follow each answer, in order.")
+    any_clip = models.BooleanField(
+        default=False, help_text="Drawn by release 0.1.0, which took thinly evidenced clips too, and so was harder."
+    )
     started_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True, help_text="When the last question was answered.")
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from django.db.models import Count, F, Q, QuerySet
+from django.db.models import Count, F, Max, Q, QuerySet
 
 from classifier.findings import display
 from quizzes.attempts.models import Attempt, Question
@@ -89,6 +89,21 @@ def result_of(attempt: Attempt) -> Result:
 def finished_quizzes() -> QuerySet[Attempt]:
     """The attempts on which learners can be compared."""
     return Attempt.objects.filter(kind=Attempt.Kind.QUIZ, finished_at__isnull=False)
+
+
+def pooling_note(attempts: QuerySet[Attempt]) -> str:
+    """Empty unless these quizzes were drawn by two rules."""
+    quizzes = attempts.filter(kind=Attempt.Kind.QUIZ)
+    counts = quizzes.aggregate(
+        all=Count("pk"), old=Count("pk", filter=Q(any_clip=True)), last=Max("started_at", filter=Q(any_clip=True))
+    )
+    if not 0 < counts["old"] < counts["all"]:
+        return ""
+    return (
+        f"Two kinds of quiz are pooled here: {counts['old']} of {counts['all']}, "
+        f"the last on {counts['last']:%d %B %Y}, could draw thinly evidenced clips, "
+        "and so were harder than the later ones."
+    )
 
 
 def accuracies_by_level(attempts: QuerySet[Attempt]) -> dict[str, dict[str, list[float]]]:

@@ -31,10 +31,19 @@ def home(request: HttpRequest) -> HttpResponse:
             kind__in=Attempt.SET_BY_EDUCATORS
         )
         unfinished = attempts.order_by("-started_at").first()
+    collections = [one for one in library.collections() if one.size >= starting.MIN_LENGTH and len(one.lacking) < 3]
+    # The best set of adults and the best of children are a plain choice, and the rest are tucked away.
+    plain = {
+        one.population: one for one in reversed(collections) if one.population and one.size >= starting.DEFAULT_LENGTH
+    }
+    filling = library.filling()
     context = {
+        "filling": filling,
+        "waiting": filling and not any(one.complete for one in collections),
+        "plain": sorted(plain.values(), key=lambda one: one.population),
         "may_learn": may_learn(request),
         "levels": Level.objects.all(),
-        "collections": library.collections(),
+        "collections": collections,
         "unfinished": unfinished,
         "classes": CLASSES,
         "length": starting.DEFAULT_LENGTH,

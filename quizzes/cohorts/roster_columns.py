@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Any
 
 from classifier.tables import Layout, Role
 from classifier.words import key, vocabulary, words_of
@@ -90,7 +91,11 @@ def layout(levels: Mapping[str, str]) -> Layout:
     def is_level(cell: str) -> bool:
         return parse_level(cell, levels) is not None or key(cell).startswith("pgy") or key(cell) in STAFF
 
-    halves = {"fits": _could_be_name, "suggests": lambda cell: _name_words(cell) == 1, "unless": frozenset({"name"})}
+    halves: dict[str, Any] = {
+        "fits": _could_be_name,
+        "suggests": lambda cell: _name_words(cell) == 1,
+        "unless": frozenset({"name"}),
+    }
     numbered = (" ".join(pair) for pair in product(f"{LEARNERS}, {SCHOOLS}".split(","), NUMBERS.split(",")))
     roles = [
         Role(
@@ -139,7 +144,7 @@ def layout(levels: Mapping[str, str]) -> Layout:
             suggests=_looks_like_full_name,
             unless=frozenset({"first", "last"}),
         ),
-        Role("first", "first name", FIRST, never=OTHERS | NOT_A_NAME, **halves),  # type: ignore[arg-type]
+        Role("first", "first name", FIRST, never=OTHERS | NOT_A_NAME, **halves),
         Role(
             "last",
             "last name",
@@ -147,7 +152,7 @@ def layout(levels: Mapping[str, str]) -> Layout:
             vocabulary("nom de naissance, nom patronymique"),
             never=OTHERS | NOT_A_NAME | SECOND_LAST,
             **halves,
-        ),  # type: ignore[arg-type]
+        ),
         Role("second_last", "second last name", SECOND_LAST, exact=True),
         Role(
             "id",

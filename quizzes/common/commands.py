@@ -68,12 +68,19 @@ class Command(BaseCommand):
     def progress(self) -> Iterator[Progress]:
         """One bar for each stage, on standard error."""
         bars: dict[str, tqdm] = {}
+        told: set[str] = set()
 
         def show(stage: str, done: int, total: int) -> None:
-            if stage not in bars:
+            if not total:  # news, with nothing to count
+                if stage not in told:
+                    told.add(stage)
+                    close()
+                    self.stderr.write(stage, style_func=str)
+                return
+            if stage not in bars or bars[stage].total != total:
                 close()
                 interval = 0.1 if sys.stderr.isatty() else 5  # a log file keeps every frame
-                layout = "{desc:<30}{percentage:3.0f}%|{bar:24}| {n}/{total} [{elapsed}<{remaining}]"
+                layout = "{desc:<34}{percentage:3.0f}%|{bar:24}| {n}/{total} [{elapsed}<{remaining}]"
                 bars[stage] = tqdm(desc=stage, total=total, initial=done, mininterval=interval, bar_format=layout)
             bars[stage].update(done - bars[stage].n)
 

@@ -24,5 +24,6 @@ def edit(*, clip: Clip, by: User, label: str, events: Sequence[Event]) -> None:
     clip.events = [event.as_dict() for event in sorted(events)]
     if _state(clip) != before:
         clip.edited = True
+        clip.weigh_evidence()
         clip.save()
         Edit.objects.create(clip=clip, by=by, before=before, after=_state(clip))

@@ -18,4 +18,4 @@ class JobDetail(generics.RetrieveAPIView):
     serializer_class = JobSerializer
 
     def get_queryset(self) -> QuerySet[Job]:
-        return Job.objects.filter(Q(subject="") | Q(owner=self.request.user.pk))
+        return Job.objects.filter(Q(subject="") | Q(task__startswith="sounds.") | Q(owner=self.request.user.pk))

@@ -35,6 +35,10 @@ NO_BROKER = "Waiting for the task queue, which cannot be reached"
 worker_name = uuid.uuid4().hex
 
 
+class Withdrawn(Exception):
+    """The job was cancelled, or given to another worker."""
+
+
 def enqueue(task: str, *, subject: str = "", owner: User | None = None) -> Job:
     """Queue a task, or return the job that is already doing it."""
     job, created = Job.objects.filter(state__in=ACTIVE).get_or_create(
@@ -43,6 +47,11 @@ def enqueue(task: str, *, subject: str = "", owner: User | None = None) -> Job:
     if created:
         transaction.on_commit(partial(_send, job))
     return job
+
+
+def cancel(jobs: QuerySet[Job]) -> None:
+    """Running work stops when it next reports its progress."""
+    jobs.filter(state__in=ACTIVE).update(state=Job.State.CANCELLED)
 
 
 def _send(job: Job) -> bool:
@@ -108,12 +117,15 @@ def run(job_id: str, work: Callable[[Job, Progress], str]) -> None:
     def progress(stage: str, done: int, total: int) -> None:
         nonlocal reported
         if done == total or time.monotonic() - reported > REPORT_EVERY_SECONDS:
-            row.update(stage=stage, done=done, total=total)
+            if not row.update(stage=stage[:100], done=done, total=total):
+                raise Withdrawn
             reported = time.monotonic()
 
     try:
         with _heartbeat(row):
             row.update(message=work(row.get(), progress), state=Job.State.DONE)
+    except Withdrawn:
+        pass
     except InputError as error:
         row.update(state=Job.State.FAILED, message=str(error))
     except Exception as error:

@@ -16,11 +16,11 @@ LESSONS: dict[str, dict[str, Any]] = {
 
 
 def examples(label: str) -> list[Clip]:
-    """The clearest clips of different patients, and failing those the manikin's and the simulator's.
+    """The clearest clips that measure as the lesson says: of different patients, or else not of patients.
 
     One simulated clip closes the list where there are patients, since it shows the sound with nothing in the way.
     """
-    clips = library.quiz_clips().filter(detail=label)
+    clips = library.quiz_clips().filter(detail=label, textbook=True)
     chosen: dict[tuple[str, str], Clip] = {}
     for clip in library.clearest(clips)[:200]:
         if len(chosen) < EXAMPLES:

@@ -82,8 +82,9 @@ def of(learner: User, dataset: str = "") -> Progress | None:
 
 
 def _peers(learner: User, dataset: str) -> Peers | None:
-    """On finished quizzes alone, which are alike for everyone."""
+    """On finished quizzes alone, which are alike for everyone. Those of release 0.1.0 were harder, and stay apart."""
     quizzes = results.finished_quizzes().filter(dataset=dataset, level=learner.level_id, learner__is_simulated=False)
+    quizzes = quizzes.filter(any_clip=not quizzes.filter(learner=learner, any_clip=False).exists())
     own, others = (
         results.accuracies_by_level(part).get(str(learner.level_id), {}).get(OVERALL, [])
         for part in (quizzes.filter(learner=learner), quizzes.exclude(learner=learner))

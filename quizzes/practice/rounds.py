@@ -3,7 +3,8 @@
 from django.db.models import Count, QuerySet
 from django.utils import timezone
 
-from classifier.findings import CLASSES, DETAILED
+from classifier.evidence import Evidence
+from classifier.findings import CLASSES, DETAILED, Finding
 from quizzes.attempts import drawing, starting
 from quizzes.attempts.drawing import Candidate
 from quizzes.attempts.models import Attempt, Question
@@ -11,6 +12,7 @@ from quizzes.common.errors import Conflict
 from quizzes.people.models import User
 from quizzes.practice import schedule
 from quizzes.sounds import difficulty, library
+from quizzes.sounds.models import Clip
 
 Kind = Attempt.Kind
 KINDS = (Kind.ADAPTIVE, Kind.CLEAR, Kind.TYPICAL, Kind.SUBTLE, Kind.ADVANCED)
@@ -37,9 +39,13 @@ def history(learner: User) -> list[schedule.Trial]:
     ]
 
 
+def _advanced_clips() -> QuerySet[Clip]:
+    return library.true_to_type(library.quiz_clips())
+
+
 def advanced_options(dataset: str) -> list[str]:
     """Only what this data set has: a sound borrowed from another would be known by its timbre."""
-    counts = dict(library.quiz_clips().filter(recording__dataset=dataset).values_list("detail").annotate(Count("pk")))
+    counts = dict(_advanced_clips().filter(recording__dataset=dataset).values_list("detail").annotate(Count("pk")))
     options = [str(label) for label in DETAILED if counts.get(label, 0) >= MIN_ADVANCED_CLIPS]
     return options if any(option not in CLASSES for option in options) else []
 
@@ -49,12 +55,16 @@ def start_round(*, learner: User, kind: str, dataset: str = "", length: int = LE
     if kind == Kind.ADVANCED:
         if not (options := advanced_options(source.key)):
             raise Conflict("too_few_clips", f"{source.name} has no advanced sounds. Choose other sounds.")
-        pools = starting.pools(source.key, options, "detail")
+        pools = starting.pools(source.key, options, "detail", _advanced_clips())
     else:
         pools = starting.pools(source.key)
     if kind in difficulty.BANDS:
         for label, pool in pools.items():
             pools[label] = [pool[index] for index in difficulty.in_band([one.difficulty for one in pool], kind)]
+    if kind == Kind.SUBTLE:
+        thin = library.full_length(library.open_clips()).filter(evidence=Evidence.THIN).exclude(label=Finding.NORMAL)
+        for label, pool in starting.pools(source.key, among=thin).items():
+            pools[label] += pool
     if kind == Kind.ADAPTIVE:
         clips = schedule.draw_round(pools, history(learner), length, timezone.now(), starting.RANDOM)
     else:

@@ -17,13 +17,13 @@ CHARTED_SESSIONS = 20
 GRADES = {
     "clear": "The plainest third of each sound. Learn what you are listening for.",
     "typical": "The middle third: what you will mostly meet on a ward.",
-    "subtle": "The hardest third: faint, brief or half hidden in noise.",
+    "subtle": "The hardest third: faint, brief or half hidden in noise. Some are marked only once, and say so.",
 }
 
 
 @open_to_learners
 def learn(request: HttpRequest) -> HttpResponse:
-    clips = library.quiz_clips().defer("waveform")
+    clips = library.quiz_clips().filter(textbook=True).defer("waveform")
     cards = [(lesson, library.clearest(clips.filter(detail=key)).first()) for key, lesson in lessons.LESSONS.items()]
     return render(request, "practice/learn.html", {"cards": cards, "chest": chest.sides()})
 

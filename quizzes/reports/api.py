@@ -39,6 +39,7 @@ class LevelsReportSerializer(serializers.Serializer):
     dataset = DatasetSerializer()
     simulated = serializers.BooleanField(help_text="Whether the learners are simulated.")
     scopes = ScopeSerializer(many=True)
+    pooling = serializers.CharField(help_text="A warning, if quizzes drawn by two rules are pooled.")
 
 
 class Groups(APIView):

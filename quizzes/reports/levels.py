@@ -33,6 +33,7 @@ class Report:
     simulated: bool
     names: dict[str, str]
     scopes: list[Scope]
+    pooling: str = ""
 
     @property
     def learners(self) -> int:
@@ -69,4 +70,4 @@ def build(dataset: Dataset, *, simulated: bool) -> Report:
                 ai.get(scope, Tally(0, 0)).accuracy,
             )
         )
-    return Report(dataset, simulated, names, scopes)
+    return Report(dataset, simulated, names, scopes, results.pooling_note(attempts))

@@ -9,6 +9,7 @@ from django.db.models import F
 from django.http import QueryDict
 
 from classifier.findings import Origin
+from quizzes.assessments import composing
 from quizzes.assessments.models import Assessment, Item
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts import results
@@ -31,6 +32,14 @@ class Report:
     regraded: int
     """Clips whose label was changed, or that were dropped, after publishing."""
     models: list[study.Figures]
+    pooling: str = ""
+    borrowed: str = ""
+    """The clips that learners could have met in practice, by class."""
+
+
+def _between(given: dict[str, Any]) -> dict[str, Any]:
+    bounds = {"started_at__date__gte": given["since"], "started_at__date__lte": given["until"]}
+    return {lookup: day for lookup, day in bounds.items() if day}
 
 
 class ReportForm(forms.Form):
@@ -85,4 +94,6 @@ class ReportForm(forms.Form):
         sat = Assessment.objects.filter(sittings__attempt__in=attempts).distinct()
         regraded = Item.objects.filter(assessment__in=sat, regrades__isnull=False).distinct().count()
         models = side_by_side(assessment, gathered) if assessment else []
-        return Report(title, simulated, gathered, figures, list(sat), regraded, models)
+        pooling = results.pooling_note(attempts.filter(**_between(given))) if given["quizzes"] else ""
+        borrowed = composing.borrowed(Item.objects.filter(assessment__in=sat, dropped=False))
+        return Report(title, simulated, gathered, figures, list(sat), regraded, models, pooling, borrowed)

@@ -131,5 +131,7 @@ class Study(APIView):
             "models": report.gathered.models,
             "models_side_by_side": report.models,
             "simulated_learners": report.simulated,
+            "pooling": report.pooling,
+            "borrowed": report.borrowed,
         }
         return Response(report.figures | about | {"left_out": report.gathered.left_out})

@@ -6,8 +6,9 @@ from django.views.decorators.http import require_POST
 
 from quizzes.attempts.models import Attempt
 from quizzes.common.pages import refusals_shown
-from quizzes.people.access import educator_required
+from quizzes.people.access import educator_required, user_of
 from quizzes.reports import demo, figures, levels, model_card, wording
+from quizzes.sounds import public_sets
 
 
 def chosen_report(query: QueryDict) -> levels.Report | None:
@@ -36,6 +37,7 @@ def groups(request: HttpRequest) -> HttpResponse:
     ]
     context = {
         "report": report,
+        "offers": public_sets.adult_rhonchi_offers() if user_of(request).is_owner else [],
         "panels": panels,
         "choices": choices,
         "has_demo": any(simulated for simulated, _ in choices),

@@ -3,17 +3,19 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from quizzes.common.api import FileView, ListView, audio_response, picture_response, responds
 from quizzes.common.media import file_response
+from quizzes.jobs.models import Job
 from quizzes.people.access import IsLearner, OpenToLearners, user_of
 from quizzes.people.models import User
 from quizzes.sounds import library
 from quizzes.sounds.models import Clip, Playable, Problem
-from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, ProblemSerializer
+from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, LibraryStatusSerializer, ProblemSerializer
 
 
 def audio_of(request: Request, sound: Playable) -> HttpResponseBase:
@@ -35,6 +37,18 @@ class Collections(ListView):
 
     def get_queryset(self) -> Any:
         return library.collections()
+
+
+class LibraryStatus(APIView):
+    permission_classes = [AllowAny]
+
+    @responds(LibraryStatusSerializer)
+    def get(self, request: Request) -> Response:
+        """How far the first filling of the library is."""
+        job = library.filling() or Job(state=Job.State.DONE)
+        quizzes = sum(one.complete for one in library.collections())
+        status = {"state": job.state, "stage": job.stage, "done": job.done, "total": job.total, "quizzes": quizzes}
+        return Response(LibraryStatusSerializer(status).data)
 
 
 class ClipDetail(APIView):

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import AGE_BANDS
+from classifier.evidence import WELL_EVIDENCED
 from classifier.findings import DETAILED, Finding, Origin, display
 from quizzes.sounds import library
 from quizzes.sounds.models import Clip, Problem
@@ -18,6 +19,7 @@ USES = {
     "uploaded": Q(recording__dataset__startswith="own-"),
     "unlabelled": Q(label=""),
     "reported": Q(pk__in=Problem.objects.filter(open=True).values("clip")),
+    "thin": Q(evidence__lt=WELL_EVIDENCED),
     "retired": Q(retired=True),
 }
 

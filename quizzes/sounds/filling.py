@@ -1,47 +1,72 @@
-"""Fills the library from the best source there is: a folder, the download, or the simulator."""
+"""Fills the library from the best source there is: a folder, the downloads, or the simulator."""
+
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 
 from django.conf import settings
 
 from classifier.datasets import registry
-from classifier.datasets.download import BASE_URL, download
-from classifier.errors import DownloadError, InputError
+from classifier.downloads.catalogue import AT_FIRST_START, OFFERS
+from classifier.errors import DataError, InputError
 from classifier.findings import Origin
-from classifier.progress import Progress
-from quizzes.sounds import importing, library
+from classifier.progress import Progress, unreported
+from quizzes.sounds import difficulty, fetching, importing, library
+from quizzes.sounds.import_results import Outcome
+
+PATIENCE_SECONDS = 10
+"""How long downloads may bring no quiz before the wait is spent on simulated sounds."""
 
 
 def fill(progress: Progress) -> str:
     """Returns what happened, in words. Afterwards a quiz can always be drawn, unless a wrong folder was named."""
-    notes = []
     if settings.AUSCULT_SOUNDS:
-        try:
-            notes.append(importing.import_sounds(settings.AUSCULT_SOUNDS, progress).summary())
-        except InputError as error:
-            raise InputError(f"AUSCULT_SOUNDS cannot be used. {error}") from error
+        notes = [_from_folder(settings.AUSCULT_SOUNDS, progress)]
     elif settings.AUSCULT_OFFLINE:
-        notes.append("AUSCULT_OFFLINE is set, so nothing was downloaded.")
+        notes = [fetching.OFFLINE]
     else:
-        notes += _fetch_starter_set(progress)
-
-    from quizzes.sounds.preparing import prepare_library  # torch takes seconds to load; say "no network" first
-
-    notes += prepare_library(progress)[:1]
+        fetches = fetching.fetch([OFFERS[key] for key in AT_FIRST_START], progress, _simulate_meanwhile)
+        notes = [one.summary() for one in fetches]
+        notes += ["The Library page goes on from here."] * any(one.problems for one in fetches)
+    notes += complete(progress)[:1]
     if library.collections()[0].dataset.origin is Origin.SIMULATED:
         notes.append("Quizzes use simulated sounds until the library has real ones of all four classes.")
     return " ".join(notes)
 
 
-def _fetch_starter_set(progress: Progress) -> list[str]:
-    folder, entries = settings.AUSCULT_DATA_DIR / "downloads", registry.entries()
+def complete(progress: Progress) -> list[str]:
+    """Prepares what is stored, and only then adds the simulated sounds. Returns what went wrong."""
+    from quizzes.sounds import preparing
+
+    problems = preparing.prepare_library(progress)
+    importing.add_simulated(progress, then=preparing.prepare)
+    difficulty.set_priors()
+    return problems
+
+
+def _simulate_meanwhile(waited: float) -> None:
+    """A few at a time, so that a download that arrives is taken up at once."""
+    from quizzes.sounds import preparing
+
+    if waited > PATIENCE_SECONDS and not any(one.complete for one in library.collections()):
+        importing.add_simulated(unreported, then=preparing.prepare, most=4)
+
+
+def _from_folder(folder: Path, progress: Progress) -> str:
+    from quizzes.sounds import preparing
+
+    preparing.prepare_library(progress)
+    outcome = Outcome()
+    if folder.is_dir():  # checking a whole set takes a while, so a first quiz goes ahead
+        first = {
+            PurePosixPath(one.path).name
+            for pair in registry.starter_recordings()[: registry.FIRST_QUIZ]
+            for one in pair
+        }
+        with suppress(DataError):
+            outcome = importing.import_sounds(folder, progress, only=first, then=preparing.prepare)
+            difficulty.set_priors()
     try:
-        failures = download(entries, folder, settings.AUSCULT_SOUNDS_URL or BASE_URL, progress)
-    except DownloadError as error:
-        progress(str(error)[:100], 0, 0)
-        return [str(error)]
-    notes = [importing.import_sounds(folder, progress).summary()] if any(folder.rglob("*.wav")) else []
-    if failures:
-        notes.append(
-            f"{len(failures)} of {len(entries)} files did not arrive, such as {failures[0]} "
-            "Fetch again on the Library page to go on from here."
-        )
-    return notes
+        outcome.include(importing.import_sounds(folder, progress, then=preparing.prepare))
+    except InputError as error:
+        raise InputError(f"AUSCULT_SOUNDS cannot be used. {error}") from error
+    return outcome.summary()

@@ -1,9 +1,9 @@
 """Copies labelled recordings into the library."""
 
 import zlib
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,18 +14,21 @@ from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from classifier.audio import Sound
-from classifier.datasets import DATASETS, SIMULATOR
+from classifier.datasets import DATASETS, PUBLISHED, SIMULATOR
 from classifier.datasets import own as own_sounds
 from classifier.datasets.base import Source, patient_key
-from classifier.datasets.manifests import Manifest
+from classifier.datasets.ordering import best_marked_first
 from classifier.datasets.scanning import scan
 from classifier.datasets.unpacking import Limits
 from classifier.decoding import load
 from classifier.findings import CLASSES, MIXED, Finding, Origin, display
+from classifier.limits import MOST_PER_PATIENT
 from classifier.progress import Progress, tracked
 from classifier.simulator import simulate
 from classifier.tables import Choices
 from quizzes.people.models import User
+from quizzes.sounds import details
+from quizzes.sounds.import_results import FileResult, Outcome
 from quizzes.sounds.models import Recording
 
 SIMULATED_PER_CLASS = 40
@@ -36,8 +39,15 @@ RARER = (
     (Finding.BRONCHIAL, None),
     (Finding.CRACKLES, Finding.WHEEZES),
 )
+FIRST_STRIDOR_SEED = 100
+"""Libraries of 0.1.0 hold a fainter stridor under the seeds below."""
 RESERVE_ONE_IN = 4
+SCARCE_BELOW = 16
+"""Patients with a sound, in one set."""
 PLENTIFUL = (Finding.NORMAL, Finding.CRACKLES, Finding.WHEEZES, MIXED)
+
+Then = Callable[[Recording, Sound], None]
+"""What to do with each recording as soon as it is stored."""
 
 
 class Own(NamedTuple):
@@ -54,65 +64,52 @@ class Own(NamedTuple):
     """Stop before importing, if there is a manifest to look over."""
 
 
-class FileResult(NamedTuple):
-    name: str
-    outcome: Literal["added", "unlabelled", "known", "left out", "refused"]
-    message: str
-    digest: str = ""
-    noted: bool = False
-    """It was taken, and its message says more than its label."""
+def _sharer(dataset: str, patient: str, age: float | None, label: str) -> tuple[object, ...] | None:
+    """Whose share a recording counts against. In a published set, unnamed patients of one age may be one child."""
+    capped = DATASETS[dataset] in PUBLISHED and DATASETS[dataset].origin is Origin.PATIENT
+    return (dataset, patient or age, label) if capped else None
 
 
-@dataclass
-class Outcome:
-    files: list[FileResult] = field(default_factory=list)
-    added: Counter[str] = field(default_factory=Counter)
-    """By the data set's name."""
-    manifests: list[Manifest] = field(default_factory=list)
-
-    def having(self, outcome: str) -> list[FileResult]:
-        return [one for one in self.files if one.outcome == outcome]
-
-    def summary(self) -> str:
-        by_set = ", ".join(f"{count} from {name}" for name, count in self.added.items())
-        parts = [f"Recordings added: {by_set or 'none'}."]
-        if unlabelled := self.having("unlabelled"):
-            parts.append(f"Still to be labelled, under Curate clips: {len(unlabelled)}.")
-        if known := self.having("known"):
-            parts.append(f"Already in the library: {len(known)}.")
-        if refused := self.having("refused"):
-            parts.append(f"Files that cannot be used: {len(refused)}, such as {refused[0].name}. {refused[0].message}")
-        return " ".join(parts)
+def _in_order(sources: Sequence[Source]) -> list[Source]:
+    """Patients first and the best marked first, and a take's other filters last."""
+    firsts = {source.take_key: source for source in reversed(sources)}
+    ordered = best_marked_first([source for source in sources if firsts[source.take_key] is source])
+    ordered.sort(key=lambda source: list(Origin).index(DATASETS[source.dataset].origin))
+    return ordered + [source for source in sources if firsts[source.take_key] is not source]
 
 
 def import_sounds(
-    path: Path, progress: Progress, *, own: Own | None = None, limits: Limits | None = None, called: str = ""
+    path: Path,
+    progress: Progress,
+    *,
+    own: Own | None = None,
+    limits: Limits | None = None,
+    called: str = "",
+    only: Collection[str] | None = None,
+    per_patient: int = MOST_PER_PATIENT,
+    then: Then | None = None,
 ) -> Outcome:
-    """Add what the library lacks from a folder or zip. Without `own`, only published sets that are free to use."""
-    labels = dict(Recording.objects.values_list("digest", "label"))
-    takes = set(Recording.objects.values_list("take", flat=True))
+    """Add what the library lacks from a folder or archive. Without `own`, only published sets that are free to use."""
     wishes = own or Own()
-    with scan(
-        path,
-        progress,
-        own_origin=own.origin if own else None,
-        limits=limits,
-        called=called,
-        choices=wishes.choices,
-        review=wishes.review,
-    ) as found:
+    options = {"limits": limits, "called": called, "choices": wishes.choices, "review": wishes.review, "only": only}
+    with scan(path, progress, own_origin=own.origin if own else None, **options) as found:  # type: ignore[arg-type]
+        labels = dict(Recording.objects.values_list("digest", "label"))
+        takes = set(Recording.objects.values_list("take", flat=True))
+        shares = Counter(_sharer(*row) for row in Recording.objects.values_list("dataset", "patient", "age", "label"))
         outcome, seen = Outcome(manifests=found.manifests), set()
         for one in found.skipped:
             outcome.files.append(
                 FileResult(found.name_of(one.path), "refused" if one.fault else "left out", one.reason)
             )
         reserved = _reserved_patients(found.sources)
-        for source in tracked(found.sources, "Importing recordings", progress):
+        for source in tracked(_in_order(found.sources), "Importing recordings", progress):
             dataset, digest = DATASETS[source.dataset], found.digests[source.path]
             result = partial(FileResult, found.name_of(source.path))
+            sharer = _sharer(source.dataset, source.patient, source.age, source.label)
             if source.label and labels.get(digest) == "" and _forget_unlabelled(digest, wishes.owner):
                 del labels[digest]
                 takes.discard(source.take_key)
+            known = digest in labels or source.take_key in takes
             if dataset.evaluation_only and not own:
                 outcome.files.append(result("left out", f"{dataset.name} is for research; `import_sounds` adds it."))
             elif source.distractor:
@@ -121,9 +118,12 @@ def import_sounds(
                 outcome.files.append(result("left out", "Another filter of the same recording."))
             elif source.label and labels.get(digest, "") not in ("", source.label):
                 outcome.files.append(result("refused", f"The library has the same audio as {labels[digest]}."))
-            elif digest in labels or source.take_key in takes or not _add(source, wishes, reserved):
-                outcome.files.append(result("known", _about_known(source, digest, wishes), digest))
+            elif not known and sharer and 0 < per_patient <= shares[sharer]:
+                outcome.files.append(result("left out", f"Its patient or date has given {per_patient} of this sound."))
+            elif known or not _add(source, wishes, reserved, then):
+                outcome.files.append(result("known", _known_again(source, digest, wishes), digest))
             else:
+                shares[sharer] += 1
                 outcome.added[dataset.name] += 1
                 message = ". ".join(filter(None, (display(source.label), source.note)))
                 state: Literal["added", "unlabelled"] = "added" if source.label else "unlabelled"
@@ -145,38 +145,50 @@ def _forget_unlabelled(digest: str, owner: User | None) -> bool:
     return True
 
 
-def _about_known(source: Source, digest: str, own: Own) -> str:
-    stored = Recording.objects.filter(Q(digest=digest) | Q(take=source.take_key))
-    if own.reserved is None or not stored.exclude(reserved=own.reserved).exists():
+def _known_again(source: Source, digest: str, own: Own) -> str:
+    """Fills in details that the stored recording lacks, if it is a publisher's or the sender's own."""
+    stored = list(Recording.objects.filter(Q(digest=digest) | Q(take=source.take_key)))
+    for recording in stored:
+        if recording.dataset == source.dataset and (recording.source in PUBLISHED or recording.owner == own.owner):
+            details.fill_in(recording, details.of(source))
+    if own.reserved is None or all(recording.reserved == own.reserved for recording in stored):
         return "The library has this audio already."
     stays = "open to learners, who may have met it" if own.reserved else "kept for assessments"
     return f"The library has this audio already, and it stays {stays}."
 
 
-def _add(source: Source, own: Own, reserved_patients: set[str]) -> bool:
+def _add(source: Source, own: Own, reserved_patients: set[str], then: Then | None) -> bool:
     sound = load(source.path)
     reserved = source.patient_key in reserved_patients if own.reserved is None else own.reserved
     if source.dataset == own_sounds.DATASETS[own.origin].key:
         # The id may be a hospital's, and two educators' "patient 1" are two people.
         pseudonym = salted_hmac("patient", f"{own.owner and own.owner.pk}/{source.patient}").hexdigest()[:16]
         source = replace(source, patient=source.patient and pseudonym, device=own.device)
-    return _store(source, sound, reserved=reserved, owner=own.owner)
+    return _store(source, sound, reserved=reserved, owner=own.owner, then=then)
 
 
-def add_simulated(progress: Progress) -> None:
-    """Every library has these: for lessons on sounds that it has no patient for, and for simulated rounds."""
+def simulated_due() -> dict[str, tuple[Finding, Finding | None, int]]:
+    """The finding, second finding and seed of each simulated sound that the library lacks. The classes take turns."""
     takes = set(Recording.objects.filter(dataset=SIMULATOR.key).values_list("take", flat=True))
     recipes: list[tuple[Finding, Finding | None, int]] = [
-        (finding, None, seed) for finding in CLASSES for seed in range(SIMULATED_PER_CLASS)
+        (finding, None, seed) for seed in range(SIMULATED_PER_CLASS) for finding in CLASSES
     ]
-    recipes += [(finding, also, seed) for finding, also in RARER for seed in range(SIMULATED_PER_RARER)]
+    recipes += [
+        (finding, also, seed + FIRST_STRIDOR_SEED * (finding is Finding.STRIDOR))
+        for finding, also in RARER
+        for seed in range(SIMULATED_PER_RARER)
+    ]
     named = {"-".join(str(part) for part in recipe if part is not None): recipe for recipe in recipes}
-    due = [name for name in named if f"{SIMULATOR.key}/{name}" not in takes]
-    for name in tracked(due, "Simulating sounds", progress):
-        finding, also, seed = named[name]
+    return {name: recipe for name, recipe in named.items() if f"{SIMULATOR.key}/{name}" not in takes}
+
+
+def add_simulated(progress: Progress, *, then: Then | None = None, most: int | None = None) -> None:
+    """Every library has these: for lessons on sounds that it has no patient for, and for simulated rounds."""
+    for name, (finding, also, seed) in tracked(list(simulated_due().items())[:most], "Simulating sounds", progress):
         made = simulate(finding, seed, also=also)
-        source = Source(SIMULATOR.key, Path(name), "", frozenset(made.findings), "", made.events)
-        _store(source, made.sound, reserved=finding in CLASSES and not also and seed % RESERVE_ONE_IN == 0)
+        source = Source(SIMULATOR.key, Path(name), "", frozenset(made.findings), "", made.events, breaths=made.breaths)
+        reserved = finding in CLASSES and not also and seed % RESERVE_ONE_IN == 0
+        _store(source, made.sound, reserved=reserved, then=then)
 
 
 def _reserved_patients(sources: Sequence[Source]) -> set[str]:
@@ -186,14 +198,22 @@ def _reserved_patients(sources: Sequence[Source]) -> set[str]:
     """
     known = Recording.objects.exclude(patient="").values_list("dataset", "patient", "reserved").distinct()
     sides = {patient_key(dataset, patient): reserved for dataset, patient, reserved in known}
-    scarce = {source.patient_key for source in sources if source.label not in PLENTIFUL}
+    having = defaultdict(set)
+    for source in sources:
+        having[source.dataset, source.label].add(source.patient_key)
+    rare = (
+        patients for (_, label), patients in having.items() if label not in PLENTIFUL and len(patients) < SCARCE_BELOW
+    )
+    scarce = set().union(*rare)
     for source in sources:
         if source.patient and DATASETS[source.dataset].origin is Origin.PATIENT and source.patient_key not in scarce:
             sides.setdefault(source.patient_key, zlib.crc32(source.patient_key.encode()) % RESERVE_ONE_IN == 0)
     return {patient for patient, reserved in sides.items() if reserved}
 
 
-def _store(source: Source, sound: Sound, *, reserved: bool, owner: User | None = None) -> bool:
+def _store(
+    source: Source, sound: Sound, *, reserved: bool, owner: User | None = None, then: Then | None = None
+) -> bool:
     recording = Recording(
         dataset=source.dataset,
         take=source.take_key,
@@ -203,8 +223,7 @@ def _store(source: Source, sound: Sound, *, reserved: bool, owner: User | None =
         findings=sorted(source.findings),
         events=[event.as_dict() for event in source.events],
         device=source.device,
-        site=source.site,
-        age=source.age,
+        **details.of(source) | {"breaths": [one.as_dict() for one in source.breaths]},
         reserved=reserved,
         owner=owner,
     )
@@ -215,4 +234,6 @@ def _store(source: Source, sound: Sound, *, reserved: bool, owner: User | None =
     except IntegrityError:  # another import stored it first
         recording.audio.delete(save=False)
         return False
+    if then:
+        then(recording, sound)
     return True

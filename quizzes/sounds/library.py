@@ -1,6 +1,6 @@
 """What the library holds, and what work it still needs. Nothing here computes audio."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,8 +9,9 @@ from django.core.cache import cache
 from django.db.models import BigIntegerField, Case, Count, F, Q, QuerySet, When
 
 from classifier.datasets import DATASETS, SIMULATOR
-from classifier.datasets.base import Dataset
-from classifier.findings import CLASSES, Origin
+from classifier.datasets.base import ADULT_AGE, ADULTS, Dataset
+from classifier.evidence import WELL_EVIDENCED, Evidence
+from classifier.findings import CLASSES, MIXED, Origin
 from classifier.limits import CLIP_SECONDS
 from quizzes.common.errors import Conflict
 from quizzes.common.prepared import Given, Prepared
@@ -20,18 +21,26 @@ from quizzes.sounds import site_model
 from quizzes.sounds.models import Clip, Recording
 
 FILL = "sounds.fill"
+FETCH = "sounds.fetch"
 PREPARE = "sounds.prepare"
 MIN_CLIPS_PER_CLASS = 5
+MOSTLY = 0.9
 EXAMPLES_SECONDS = 300
 
 
 @dataclass(frozen=True)
 class Collection:
-    """The open clips of one data set. A quiz keeps to one, so that timbre cannot answer its questions."""
+    """The clips of one data set that a quiz can draw. A quiz keeps to one, so that timbre gives no answer away."""
 
     dataset: Dataset
     counts: dict[str, int]
-    """Clips of each of the four classes."""
+    """Well-evidenced clips of each of the four classes."""
+    adults: int = 0
+    """How many of them are known to be of adults."""
+
+    @property
+    def population(self) -> str:
+        return self.dataset.population or (ADULTS if self.adults >= MOSTLY * self.size else "")
 
     @property
     def size(self) -> int:
@@ -55,19 +64,38 @@ def open_clips() -> QuerySet[Clip]:
 _EXAMPLE = Prepared(open_clips().filter(pk=Given("pk", BigIntegerField)).select_related("recording", "prediction"))
 
 
+def full_length(clips: QuerySet[Clip]) -> QuerySet[Clip]:
+    """Those that can be asked about. A short clip's length would tell it apart."""
+    return clips.filter(seconds__gte=CLIP_SECONDS, evidence__gt=Evidence.NO_BREATHS)
+
+
+def gradable(clips: QuerySet[Clip]) -> QuerySet[Clip]:
+    """Those whose label can bear a grade. A set that is offered as adults leaves out its few children."""
+    adult_sets = [key for key, one in DATASETS.items() if one.population == ADULTS]
+    children = Q(recording__dataset__in=adult_sets, recording__age__lt=ADULT_AGE)
+    return full_length(clips).filter(evidence__gte=WELL_EVIDENCED).exclude(children)
+
+
 def quiz_clips() -> QuerySet[Clip]:
-    """Short clips are left out: their length would tell them apart."""
-    return open_clips().filter(seconds__gte=CLIP_SECONDS)
+    return gradable(open_clips())
 
 
-def collections() -> list[Collection]:
-    """The default first: complete before incomplete, then patients before the manikin before the simulator."""
+def collections(among: QuerySet[Clip] | None = None) -> list[Collection]:
+    """By default of the open clips. The best first: with all four classes, then patients, then adults."""
     counts: dict[str, dict[str, int]] = defaultdict(lambda: {finding.value: 0 for finding in CLASSES})
-    clips = quiz_clips().filter(label__in=CLASSES)
-    for dataset, label, count in clips.values_list("recording__dataset", "label").annotate(Count("pk")):
+    adults: Counter[str] = Counter()
+    clips = (quiz_clips() if among is None else gradable(among)).filter(label__in=CLASSES)
+    grown = Count("pk", filter=Q(recording__age__gte=ADULT_AGE))
+    for dataset, label, count, of_age in clips.values_list("recording__dataset", "label").annotate(
+        Count("pk"), grown=grown
+    ):
         counts[dataset][label] = count
-    found = [Collection(DATASETS[key], by_label) for key, by_label in counts.items()]
-    return sorted(found, key=lambda one: (not one.complete, list(Origin).index(one.dataset.origin), -one.size))
+        adults[dataset] += of_age
+    found = [Collection(DATASETS[key], by_label, adults[key]) for key, by_label in counts.items()]
+    return sorted(
+        found,
+        key=lambda one: (not one.complete, list(Origin).index(one.dataset.origin), one.population != ADULTS, -one.size),
+    )
 
 
 def collection(key: str = "") -> Collection:
@@ -83,10 +111,12 @@ def collection(key: str = "") -> Collection:
 
 
 def clearest(clips: QuerySet[Clip], *, first_from: str = "") -> QuerySet[Clip]:
-    """The best examples first: of the data set `first_from`, then by origin, then the easiest."""
+    """The best examples first: of the data set `first_from`, then by origin, then the plainest."""
     order = sorted(DATASETS.values(), key=lambda one: (one.key != first_from, list(Origin).index(one.origin)))
     place = Case(*(When(recording__dataset=one.key, then=number) for number, one in enumerate(order)))
-    return clips.select_related("recording", "prediction").order_by(place, F("prior") + F("shift"), "pk")
+    return clips.select_related("recording", "prediction").order_by(
+        place, Case(When(evidence__gte=WELL_EVIDENCED, then=0), default=1), "-textbook", F("prior") + F("shift"), "pk"
+    )
 
 
 def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
@@ -98,9 +128,15 @@ def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
 
     if (clip := best(cache.get(key, ()))) and label in (clip.label, clip.detail):
         return clip
-    ranked = list(clearest(open_clips().filter(labelled(label)), first_from=dataset).values_list("pk", flat=True)[:100])
+    fitting = true_to_type(open_clips().filter(labelled(label)))
+    ranked = list(clearest(fitting, first_from=dataset).values_list("pk", flat=True)[:100])
     cache.set(key, ranked, EXAMPLES_SECONDS)
     return best(ranked)
+
+
+def true_to_type(clips: QuerySet[Clip]) -> QuerySet[Clip]:
+    """Without stridor and the other rarer sounds that do not measure as their lessons say."""
+    return clips.filter(Q(label__in=(*CLASSES, MIXED)) | Q(textbook=True))
 
 
 def labelled(label: str) -> Q:
@@ -120,14 +156,22 @@ def latest_job() -> Job | None:
     return Job.objects.filter(task__in=(FILL, PREPARE)).order_by("-created_at").first()
 
 
+def filling() -> Job | None:
+    return Job.objects.filter(task=FILL, state__in=ACTIVE).first()
+
+
 def catch_up() -> Job | None:
-    """Queue what is due at a start: filling an empty library, or predicting with a new model."""
+    """Queue what is due at a start: filling an empty library, or bringing clips and predictions up to date."""
     version = site_model.version_in_use()
-    newly_named = settings.AUSCULT_SOUNDS and not Recording.objects.exclude(dataset=SIMULATOR.key).exists()
-    if newly_named or not any(one.complete for one in collections()):
+    outdated = Clip.objects.filter(outdated=True).exists()
+    # The folder also has the details that an earlier release did not keep.
+    unread = settings.AUSCULT_SOUNDS and (outdated or not Recording.objects.exclude(dataset=SIMULATOR.key).exists())
+    if unread or not any(one.complete for one in collections()):
         return queue.enqueue(FILL)
-    if Job.objects.filter(task=FILL, state__in=ACTIVE).exists():
+    if filling():
         return None  # it has been resumed, and the site can run meanwhile
-    if unclipped().exists() or unpredicted(version).exists():
+    from quizzes.sounds.importing import simulated_due  # slow to import
+
+    if outdated or unclipped().exists() or unpredicted(version).exists() or simulated_due():
         return queue.enqueue(PREPARE)
     return None

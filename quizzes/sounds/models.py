@@ -3,9 +3,11 @@ from pathlib import PurePath
 
 from django.db import models
 
+from classifier.acoustics import Acoustics
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset, age_band
-from classifier.findings import CLASSES, MIXED, Finding, display
+from classifier.evidence import WELL_EVIDENCED, Evidence, evidence_of, is_textbook
+from classifier.findings import CLASSES, MIXED, Event, Finding, display
 from quizzes.people.models import User
 
 CLASS_CHOICES = [(finding.value, finding.display) for finding in CLASSES]
@@ -31,6 +33,10 @@ class Recording(models.Model):
     device = models.CharField(max_length=100, blank=True)
     site = models.CharField(max_length=50, blank=True)
     age = models.FloatField(null=True)
+    sex = models.CharField(max_length=10, blank=True)
+    diagnosis = models.CharField(max_length=100, blank=True)
+    breaths = models.JSONField(default=list, help_text="Inspirations and expirations, where someone marked them.")
+    heard_in = models.CharField(max_length=12, blank=True, help_text="The phase of an untimed finding, or both.")
     owner = models.ForeignKey(
         User, null=True, on_delete=models.SET_NULL, related_name="+", help_text="Who uploaded it."
     )
@@ -85,6 +91,13 @@ class Clip(Playable):
     )
     detail = models.CharField(max_length=20, blank=True, help_text="The finest label that is sure of this stretch.")
     events = models.JSONField(default=list)
+    breaths = models.JSONField(default=list)
+    acoustics = models.JSONField(default=dict, help_text="Its tones, pops and breathing, as measured.")
+    evidence = models.PositiveSmallIntegerField(
+        choices=[(one.value, one.display) for one in Evidence], default=Evidence.LABELLED.value
+    )
+    textbook = models.BooleanField(default=True, help_text="It measures as its lesson describes the sound.")
+    outdated = models.BooleanField(default=False, help_text="Cut by an earlier release, and yet to be measured.")
     salience = models.FloatField(default=0, help_text="How plainly the signal shows its finding.")
     prior = models.FloatField(default=0, help_text="Difficulty in logits, from its rank by salience among its like.")
     shift = models.FloatField(default=0, help_text="What learners' first answers have added to that.")
@@ -107,6 +120,24 @@ class Clip(Playable):
     @property
     def difficulty(self) -> float:
         return self.prior + self.shift
+
+    @property
+    def marks(self) -> list[Event]:
+        return [Event.from_dict(event) for event in self.events]
+
+    @property
+    def measured(self) -> Acoustics | None:
+        return Acoustics.from_dict(self.acoustics) if self.acoustics else None
+
+    @property
+    def thin(self) -> bool:
+        return self.evidence < WELL_EVIDENCED
+
+    def weigh_evidence(self) -> None:
+        """After any change of its label, marks or measurements. It computes no audio."""
+        self.evidence = evidence_of(self.label, self.marks, measured := self.measured)
+        if measured:
+            self.textbook = is_textbook(self.detail, self.marks, measured)
 
 
 class Prediction(models.Model):

@@ -3,8 +3,9 @@ from typing import Any
 from django.urls import reverse
 from rest_framework import serializers
 
-from classifier.findings import Finding, Origin
-from quizzes.sounds.models import Playable, Prediction
+from classifier.evidence import Evidence
+from classifier.findings import Finding, Origin, Phase
+from quizzes.sounds.models import Clip, Playable, Prediction
 
 
 class Stored(serializers.ListField):
@@ -18,6 +19,12 @@ class EventSerializer(serializers.Serializer):
     start = serializers.FloatField(help_text="Seconds.")
     end = serializers.FloatField()
     finding = serializers.ChoiceField([finding.value for finding in Finding])
+
+
+class BreathSerializer(serializers.Serializer):
+    start = serializers.FloatField(help_text="Seconds.")
+    end = serializers.FloatField()
+    phase = serializers.ChoiceField([phase.value for phase in Phase])
 
 
 class ProbabilitiesSerializer(serializers.Serializer):
@@ -68,7 +75,8 @@ class DatasetSerializer(serializers.Serializer):
 
 class CollectionSerializer(serializers.Serializer):
     dataset = DatasetSerializer()
-    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Clips of each class.")
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="Well-evidenced clips of each class.")
+    population = serializers.CharField(help_text="`adults`, `children` or empty.")
 
 
 class PictureSerializer(serializers.Serializer):
@@ -98,7 +106,25 @@ class ClipSerializer(PictureSerializer):
     edited = serializers.BooleanField(help_text="This site has changed the data set's label or marks.")
     age_band = serializers.CharField(source="recording.age_band")
     site = serializers.CharField(source="recording.site")
+    sex = serializers.CharField(source="recording.sex")
+    diagnosis = serializers.CharField(source="recording.diagnosis")
+    heard_in = serializers.CharField(
+        source="recording.heard_in", help_text="The phase of an untimed finding, or `both`."
+    )
+    breaths = Stored(child=BreathSerializer(), help_text="Empty unless someone marked them.")
+    evidence = serializers.SerializerMethodField(help_text="`no_breaths`, `thin`, `labelled` or `marked`.")
     dataset = DatasetSerializer(source="recording.source")
+
+    def get_evidence(self, clip: Clip) -> str:
+        return Evidence(clip.evidence).name.lower()
+
+
+class LibraryStatusSerializer(serializers.Serializer):
+    state = serializers.CharField(help_text="`queued` or `running` while the library fills, and otherwise `done`.")
+    stage = serializers.CharField()
+    done = serializers.IntegerField()
+    total = serializers.IntegerField()
+    quizzes = serializers.IntegerField(help_text="The data sets that have all four classes so far.")
 
 
 class ProblemSerializer(serializers.Serializer):

@@ -6,12 +6,16 @@ from django.db import transaction
 from django.db.models import Count, Prefetch, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from quizzes.common.pages import page_of
+from classifier.downloads.catalogue import offer_of
+from classifier.evidence import WELL_EVIDENCED
+from quizzes.common.pages import page_of, refusals_shown
 from quizzes.jobs import queue
+from quizzes.jobs.models import Job
 from quizzes.people.access import educator_required, user_of
-from quizzes.sounds import library
+from quizzes.sounds import library, public_sets
 from quizzes.sounds.models import CLASS_CHOICES, Clip, Problem
 
 
@@ -28,9 +32,11 @@ def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "collections": library.collections(),
         "classes": CLASS_CHOICES,
-        "reserved": clips.filter(recording__reserved=True).count(),
+        "reserved": clips.filter(recording__reserved=True, retired=False).count(),
         "page": page_of(request, reported, 6),
+        "thin": clips.filter(evidence__lt=WELL_EVIDENCED, retired=False).count(),
         "job": library.latest_job(),
+        "sets": public_sets.states(),
         "from_folder": bool(settings.AUSCULT_SOUNDS),
         "offline": settings.AUSCULT_OFFLINE,
     }
@@ -40,8 +46,23 @@ def overview(request: HttpRequest) -> HttpResponse:
 @require_POST
 @educator_required
 def fetch(request: HttpRequest) -> HttpResponse:
-    queue.enqueue(library.FILL)
+    if "cancel" in request.POST:
+        queue.cancel(Job.objects.filter(task=library.FILL))
+        queue.enqueue(library.PREPARE)  # so that there is a quiz, if only a simulated one
+    else:
+        queue.enqueue(library.FILL)
     return redirect("library")
+
+
+@require_POST
+@educator_required
+def fetch_set(request: HttpRequest, key: str) -> HttpResponse:
+    with refusals_shown(request):
+        if "cancel" in request.POST:
+            queue.cancel(Job.objects.filter(task=library.FETCH, subject=key))
+        else:
+            public_sets.start(offer_of(key))
+    return redirect(reverse("library", fragment="sets"))
 
 
 @require_POST

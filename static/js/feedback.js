@@ -16,6 +16,7 @@ export function showFeedback(feedback, choice, nameOf) {
   find("verdict").className = correct ? "good" : "bad";
   find("verdict").replaceChildren(icon(correct ? "right" : "wrong"), ` ${verdict}`);
   find("listen-for").textContent = feedback.listen_for;
+  find("thin").hidden = clip.evidence !== "thin";
   const scarce = feedback.label === "rhonchi" && clip.dataset.origin === "patient";
   say(find("repeat"), !feedback.repeated ? "" : `You have heard this clip before.${scarce ? ` ${find("repeat").dataset.scarce}` : ""}`);
   showOpinion(find("feedback").querySelector(".opinion"), clip.prediction, feedback.ai_correct);

@@ -104,13 +104,16 @@ def test_the_starter_registry_matches_the_real_set(recordings):
         listed = {one.digest for one in registry.entries()}
         chosen = [one for one in found.sources if found.digests[one.path] in listed]
         everything = Counter(one.label for one in found.sources)
-    assert Counter(one.label for one in chosen) == dict.fromkeys(["normal", "crackles", "wheezes"], 136) | {
+    assert Counter(one.label for one in chosen) == {
+        "normal": 130,
+        "crackles": 134,
+        "wheezes": 81,
         "rhonchi": 19,
         "stridor": 3,
-        "mixed": 12,
+        "mixed": 29,
     }
     assert everything["rhonchi"] == 19
-    assert len({one.patient for one in chosen if one.label == "normal"}) == 136
+    assert len({one.patient for one in chosen if one.label == "normal"}) == 130
 
 
 class TestDownload:

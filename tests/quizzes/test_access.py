@@ -23,7 +23,8 @@ UNOWNED = """
     home start-quiz learn lesson browse sound-check practice progress download-data model enter-code assignments
     sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
     first-educator password-set join personal-link hand-over
-    api:levels api:collections api:attempts api:rounds api:uploads api:assessments api:schema api:docs api:not-found
+    api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
+    api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
 BODY = {
@@ -105,6 +106,7 @@ def world(db, colleague, educator, outsider):
     allowed = {name: (path, {"learner"}) for name, path in learners.items()}
     allowed |= {name: (path, {"educator"}) for name, path in educators.items()}
     allowed |= {name: (path, {"educator", "owner", "another educator"}) for name, path in routes(ANY_EDUCATOR).items()}
+    allowed["fetch-set"] = reverse("fetch-set", args=["kauh"]), {"educator", "owner", "another educator"}
     for name in ("start-assessment", "api:sittings"):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}

@@ -15,6 +15,7 @@ from django.db import DatabaseError, connection
 from waitress.server import create_server
 
 from auscult import head_requests
+from auscult.health import awaiting_first_quiz
 from auscult.worker import Child
 from auscult.wsgi import application
 from classifier.limits import MAX_BYTES
@@ -58,17 +59,21 @@ class Command(BaseCommand):
         job = library.catch_up()
         worker = Child()
         try:
-            if job and job.task == library.FILL:
-                self._await(job, worker)
-            elif job:
-                self.say("The library is being brought up to date in the background.")
+            if job and job.task == library.FILL and not _can_quiz():
+                awaiting_first_quiz.set()
             # A thread that holds SQLite's write lock gives up the GIL at each query, and must get it back soon.
             sys.setswitchinterval(0.0005)
             server = create_server(head_requests.without_bodies(application), sockets=[listener], **WAITRESS)
             server.channel_class = head_requests.Channel
             threading.Thread(target=server.run, daemon=True).start()
+            if job and awaiting_first_quiz.is_set():
+                self.say(f"Filling the library. Watch it at {address}/")
+                self._await(job, worker)
+                awaiting_first_quiz.clear()
             self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)\n{accounts.first_invitation(address)}")
-            self._supervise(worker)
+            if job and job.active:
+                self.say("The library is being brought up to date in the background.")
+            self._supervise(worker, job)
         except KeyboardInterrupt:
             self.say("\nStopped.")
         finally:
@@ -76,29 +81,37 @@ class Command(BaseCommand):
             _release(worker, crashed=False)
 
     def _await(self, job: Job, worker: Child) -> None:
-        self.say("Filling the library.")
+        """Until there is a quiz. Real recordings go on arriving behind it; simulated ones are soon all there."""
+        real = settings.AUSCULT_SOUNDS or not settings.AUSCULT_OFFLINE
         with self.progress() as progress:
-            while job.active:
+            while job.active and not (real and _can_quiz()):
                 if not worker.alive:
                     raise CommandError("The worker stopped before the library was filled; its error is above.")
                 time.sleep(0.2)
-                before = job.stage
                 job.refresh_from_db()
-                if job.total:
+                if job.stage:
                     progress(job.stage, job.done, job.total)
-                elif job.stage != before:  # news, with nothing to count
-                    self.say(job.stage)
         if job.state == Job.State.FAILED and not library.collections():
             raise CommandError(job.message)
-        self.say(job.message)
+        if not job.active:
+            self.say(job.message)
 
-    def _supervise(self, worker: Child) -> None:
+    def _supervise(self, worker: Child, job: Job | None) -> None:
         while True:
             time.sleep(TICK_SECONDS)
             if not worker.alive:
                 self.stderr.write("The worker stopped, and is being started again.")
                 _release(worker, crashed=True)
                 worker.start()
+            if job and job.active:
+                with suppress(DatabaseError, Job.DoesNotExist):
+                    job.refresh_from_db()
+                if not job.active:
+                    self.say(job.message)
+
+
+def _can_quiz() -> bool:
+    return any(one.complete for one in library.collections())
 
 
 def _release(worker: Child, *, crashed: bool) -> None:

@@ -11,7 +11,7 @@ class Command(BaseCommand):
     help = "Run background jobs. `serve` starts one of these itself; any number can share a broker."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--threads", type=whole_number(1, 64), default=2, help="jobs at once")
+        parser.add_argument("--threads", type=whole_number(1, 64), default=4, help="jobs at once")
 
     def handle(self, *args: Any, threads: int, **options: Any) -> None:
         self.say("The worker is running (Ctrl-C stops it).")

@@ -7,14 +7,15 @@ from django.core.management.base import CommandError, CommandParser
 from classifier.datasets import manifests
 from classifier.datasets.scanning import NeedsReview
 from classifier.findings import Origin
-from quizzes.common.commands import TableCommand
+from classifier.limits import MOST_PER_PATIENT
+from quizzes.common.commands import TableCommand, whole_number
 from quizzes.sounds import importing
 
 SHOWN_FAULTS = 20
 
 
 class Command(TableCommand):
-    help = "Add a published data set, or your own recordings, from a folder or zip. Importing twice adds nothing."
+    help = "Add a published data set, or your own recordings, from a folder, zip or 7z. Importing twice adds nothing."
     roles = tuple(manifests.ROLE_TITLES)
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -22,13 +23,20 @@ class Command(TableCommand):
         parser.add_argument("path", type=Path)
         origins = [origin.value for origin in Origin]
         parser.add_argument("--origin", choices=origins, default=origins[0], help="of your own recordings")
+        parser.add_argument(
+            "--per-patient",
+            type=whole_number(0, 10**6),
+            default=MOST_PER_PATIENT,
+            metavar="N",
+            help="the most recordings of one sound from a published set's patient; 0 takes all",
+        )
 
-    def handle(self, *args: Any, path: Path, origin: str, **options: Any) -> None:
+    def handle(self, *args: Any, path: Path, origin: str, per_patient: int, **options: Any) -> None:
         self.migrate()
         with self.progress() as progress:
             own = importing.Own(Origin(origin), choices={"": self.choices(options)})
             try:
-                outcome = importing.import_sounds(path, progress, own=own)
+                outcome = importing.import_sounds(path, progress, own=own, per_patient=per_patient)
             except NeedsReview as unclear:
                 raise CommandError(f"Nothing was imported. {unclear}{self.column_hint}") from unclear
             # Here and not in the worker, because the site need not be running.

@@ -1,0 +1,1 @@
+"""Fetches the public data sets from their publishers, or from a mirror."""
