@@ -25,6 +25,9 @@ class Attempt(models.Model):
         TYPICAL = "typical", "Typical sounds"
         SUBTLE = "subtle", "Subtle sounds"
         ADVANCED = "advanced", "Advanced sounds"
+        DRILL = "drill", "Drill"
+        UNIT = "unit", "Course unit"
+        PLACEMENT = "placement", "Placement"
         ASSESSMENT = "assessment", "Assessment"
         PREVIEW = "preview", "Preview"
 
