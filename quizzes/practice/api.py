@@ -18,6 +18,10 @@ class RoundSerializer(StartSerializer):
     )
 
 
+class DrillSerializer(StartSerializer):
+    length = None  # type: ignore[assignment]
+
+
 class Rounds(APIView):
     permission_classes = [OpenToLearners]
 

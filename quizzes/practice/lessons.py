@@ -15,6 +15,11 @@ LESSONS: dict[str, dict[str, Any]] = {
 }
 
 
+def of_class(label: str) -> list[dict[str, Any]]:
+    """Crackles have two lessons, and every other class one."""
+    return [lesson for lesson in LESSONS.values() if lesson["family"] == label]
+
+
 def examples(label: str) -> list[Clip]:
     """The clearest clips that measure as the lesson says: of different patients, or else not of patients.
 

@@ -41,6 +41,7 @@ class Progress:
     confusion: list[list[int]]
     confidence: list[tuple[str, Tally]]
     mastery: dict[str, schedule.Mastery]
+    unplayed: int
     peers: Peers | None
     published: dict[str, dict[str, float]]
     advice: str
@@ -63,7 +64,7 @@ def of(learner: User, dataset: str = "") -> Progress | None:
         outcomes[question.attempt_id].append(question.correct)
     pairs = Counter((one.label, one.answer.choice) for one in given)
     history, now = rounds.history(learner), timezone.now()
-    mastery = {label: schedule.mastery([one for one in history if one.label == label], now) for label in LABELS}
+    mastery = {label: schedule.mastery(history, now, label) for label in LABELS}
     return Progress(
         dataset=DATASETS[dataset],
         datasets=[DATASETS[key] for key in keys],
@@ -75,6 +76,7 @@ def of(learner: User, dataset: str = "") -> Progress | None:
             for value, name in Answer.Confidence.choices
         ],
         mastery=mastery,
+        unplayed=sum(one.seconds is None for one in history),
         peers=_peers(learner, dataset),
         published={level: group.accuracy for level, group in KIM.items()},
         advice=advice(mastery, schedule.needs(history, LABELS, now), everything),
@@ -101,8 +103,12 @@ def advice(mastery: dict[str, schedule.Mastery], need: dict[str, float], given: 
     if not (open_classes := [label for label in mastery if not mastery[label].mastered]):
         return "You have mastered all four classes, so try the subtle or the advanced sounds next."
     weakest = max(open_classes, key=need.__getitem__)
-    if mistaken := Counter(one.answer.choice for one in given if one.label == weakest and not one.correct):
-        reason = f"when you miss the sound, you most often say {display(mistaken.most_common(1)[0][0]).lower()}"
+    missed = Counter(one.answer.choice for one in given if one.label == weakest and not one.correct)
+    false_alarms = Counter(one.label for one in given if one.answer.choice == weakest and not one.correct)
+    if false_alarms.total() > missed.total():
+        reason = f"when you name the sound wrongly, it is most often {name(false_alarms.most_common(1)[0][0])}"
+    elif missed:
+        reason = f"when you miss the sound, you most often say {display(missed.most_common(1)[0][0]).lower()}"
     else:
-        reason = f"{schedule.RUN - mastery[weakest].run} more right on new clips will master the sound"
+        reason = f"you are at step {mastery[weakest].run} of the {schedule.RUN} that master the sound"
     return f"Practise {name(weakest)} next: {reason}."

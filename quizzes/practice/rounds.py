@@ -32,11 +32,23 @@ def history(learner: User) -> list[schedule.Trial]:
     answered = Question.objects.filter(attempt__in=own_attempts(learner), answer__isnull=False)
     answer = [f"answer__{field}" for field in ("choice", "answered_at", "repeated", "confidence", "seconds")]
     clip = ["clip", "clip__recording__dataset", "clip__recording__patient"]
-    rows = answered.order_by("answer__answered_at").values_list("label", *answer, *clip)
-    return [
-        schedule.Trial(label, choice == label, Candidate.of(*origin), at, not repeated, confidence, seconds)
-        for label, choice, at, repeated, confidence, seconds, *origin in rows
-    ]
+    rows = answered.order_by("answer__answered_at").values_list("label", "attempt__options", *answer, *clip)
+    lacking = {one.dataset.key: set(one.lacking) for one in library.collections()}
+    trials = []
+    for label, options, choice, at, repeated, confidence, seconds, pk, dataset, patient in rows:
+        # A class that the data set lacks is no real option, and the question page says so.
+        real = max(len(set(options) - lacking.get(dataset, set())), 2)
+        heard = Candidate.of(pk, dataset, patient)
+        trials.append(
+            schedule.Trial(label, choice == label, heard, at, not repeated, confidence, seconds, choice, real)
+        )
+    return schedule.rested(trials)
+
+
+def unheard(learner: User, dataset: str) -> int:
+    """How many of a data set's clips of the four classes the learner has yet to answer."""
+    heard = {one.clip for one in starting.heard_by(learner)}
+    return sum(one.clip not in heard for pool in starting.pools(dataset).values() for one in pool)
 
 
 def _advanced_clips() -> QuerySet[Clip]:

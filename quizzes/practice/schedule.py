@@ -10,8 +10,18 @@ from typing import NamedTuple
 from quizzes.attempts import drawing
 from quizzes.attempts.drawing import Candidate
 
-RUN = 5
-"""Right answers in a row, on new clips, that master a class."""
+RUN = 8
+"""The steps that master a class. With fewer, pressing one key gets there by luck: see `benchmarks.mastery`."""
+STEP = {2: 0.5, 3: 0.75}
+"""What a right answer is worth among fewer than four options, where a guess is right more often."""
+TWO_WAY_REACH = RUN / 2
+"""Telling a sound from one other does not show that it is told from all."""
+SETBACK = 2
+"""The steps that a miss or a false alarm costs."""
+KEPT_FROM, MOST_STEPS = 5, 10
+"""Once mastered, a class survives a slip, but not three in a row."""
+REST_ANSWERS, REST = 50, timedelta(days=1)
+"""After either, a clip counts as new again. Otherwise a scarce class could run out before it was mastered."""
 REVIEW_DAYS = (3, 7, 21, 60)
 """Each review that is passed lengthens the wait for the next."""
 MEMORY = 0.85
@@ -33,11 +43,15 @@ class Trial(NamedTuple):
     new: bool = True
     confidence: str = ""
     seconds: float | None = None
+    """None if the clip was never played."""
+    choice: str = ""
+    options: int = 4
 
 
 @dataclass(frozen=True)
 class Mastery:
     run: int
+    """Whole steps, up to `RUN`."""
     due_at: datetime | None
     """None until the class is mastered."""
     due: bool
@@ -47,19 +61,40 @@ class Mastery:
         return self.due_at is not None
 
 
-def mastery(trials: Sequence[Trial], now: datetime) -> Mastery:
-    """Of one class. A miss ends a run, and mastery with it; a clip heard before adds nothing to a run."""
-    run, reviews, due_at = 0, 0, None
+def rested(history: Sequence[Trial]) -> list[Trial]:
+    """The same trials, in which a clip that was last heard long enough ago is new again."""
+    last: dict[int, int] = {}
+    trials = []
+    for number, trial in enumerate(history):
+        before = last.get(trial.clip.clip)
+        forgotten = before is not None and (number - before > REST_ANSWERS or trial.at - history[before].at >= REST)
+        trials.append(trial._replace(new=True) if forgotten else trial)
+        last[trial.clip.clip] = number
+    return trials
+
+
+def mastery(trials: Sequence[Trial], now: datetime, label: str = "") -> Mastery:
+    """Of `label`, by default the first trial's. Give it every class's trials: the false alarms are among the others."""
+    label = label or (trials[0].label if trials else "")
+    steps, reviews, due_at = 0.0, 0, None
     for trial in trials:
+        if trial.seconds is None or label not in (trial.label, trial.choice):
+            continue
+        step = STEP.get(trial.options, 1)
         if not trial.right:
-            run, reviews, due_at = 0, 0, None
+            steps = max(steps - SETBACK, 0)
+            if steps < KEPT_FROM:
+                reviews, due_at = 0, None
         elif due_at is None:
-            run += trial.new
-            due_at = trial.at + timedelta(REVIEW_DAYS[0]) if run == RUN else None
-        elif trial.at >= due_at:  # after days, even a clip heard before is a fair review
-            reviews = min(reviews + 1, len(REVIEW_DAYS) - 1)
-            due_at = trial.at + timedelta(REVIEW_DAYS[reviews])
-    return Mastery(run, due_at, due_at is not None and now >= due_at)
+            reach = RUN if trial.options > 2 else max(steps, TWO_WAY_REACH)
+            steps = min(steps + step * trial.new, reach)
+            due_at = trial.at + timedelta(REVIEW_DAYS[0]) if steps == RUN else None
+        else:
+            steps = min(steps + step, MOST_STEPS)
+            if trial.at >= due_at and trial.options > 2:  # after days, even a clip heard before is a fair review
+                reviews = min(reviews + 1, len(REVIEW_DAYS) - 1)
+                due_at = trial.at + timedelta(REVIEW_DAYS[reviews])
+    return Mastery(RUN if due_at else int(steps), due_at, due_at is not None and now >= due_at)
 
 
 def _losses(history: Sequence[Trial]) -> list[float]:
@@ -83,13 +118,17 @@ def needs(history: Sequence[Trial], labels: Sequence[str], now: datetime) -> dic
         if trial.label in need:
             need[trial.label] = MEMORY * need[trial.label] + (1 - MEMORY) * loss
     for label in labels:
-        if mastery([trial for trial in history if trial.label == label], now).due:
+        if mastery(history, now, label).due:
             need[label] = max(need[label], 0.6)
     return {label: min(value, 1) for label, value in need.items()}
 
 
 def weights(need: dict[str, float]) -> dict[str, float]:
     return {label: MOST_TO_LEAST ** min(value / 0.7, 1) for label, value in need.items()}
+
+
+def most_returning(length: int) -> int:
+    return round(RETURNING_SHARE * length)
 
 
 def draw_round(
@@ -100,7 +139,7 @@ def draw_round(
     fresh = drawing.new_to([trial.clip for trial in history])
 
     def preference(candidate: Candidate, drawn: Sequence[Candidate]) -> tuple[int, ...]:
-        room = sum(one.clip in last_loss for one in drawn) < round(RETURNING_SHARE * length)
+        room = sum(one.clip in last_loss for one in drawn) < most_returning(length)
         return -round(10 * last_loss.get(candidate.clip, 0)) * room, *fresh(candidate, drawn)
 
     drawn = drawing.draw(pools, length, preference, rng, weights(needs(history, list(pools), now)))

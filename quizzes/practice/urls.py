@@ -9,6 +9,8 @@ pages = [
     path("sounds/", views.browse, name="browse"),
     path("sound-check/", views.sound_check, name="sound-check"),
     path("practice/", views.practice, name="practice"),
+    path("practice/drill/<slug:first>/<slug:second>/", views.drill, name="drill"),
+    path("progress/mistakes/", views.own_mistakes, name="mistakes"),
     path("progress/", views.own_progress, name="progress"),
     path("account/data/", views.download, name="download-data"),
 ]

@@ -1,24 +1,35 @@
+from collections import Counter
+from functools import partial
+from typing import Any
+
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
 
 from classifier.findings import display
 from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.views import start_and_open
+from quizzes.common.errors import Conflict
 from quizzes.common.pages import next_page, page_of
 from quizzes.people.access import learner_required, open_to_learners, user_of
 from quizzes.people.models import Level, User
-from quizzes.practice import chest, export, lessons, progress, rounds, schedule
-from quizzes.practice.api import RoundSerializer
+from quizzes.practice import chest, drills, export, lessons, mistakes, progress, rounds, schedule
+from quizzes.practice.api import DrillSerializer, RoundSerializer
 from quizzes.sounds import library
 from quizzes.sounds.browsing import FilterForm
 
 CLIPS_PER_PAGE = 8
+MISTAKES_PER_PAGE = 12
 CHARTED_SESSIONS = 20
 GRADES = {
     "clear": "The plainest third of each sound. Learn what you are listening for.",
-    "typical": "The middle third: what you will mostly meet on a ward.",
+    "typical": "The middle third of each sound: neither plain nor faint.",
     "subtle": "The hardest third: faint, brief or half hidden in noise. Some are marked only once, and say so.",
 }
+
+
+def _learner(request: HttpRequest) -> User | None:
+    return request.user if isinstance(request.user, User) else None
 
 
 @open_to_learners
@@ -31,6 +42,8 @@ def learn(request: HttpRequest) -> HttpResponse:
 @open_to_learners
 def lesson(request: HttpRequest, key: str) -> HttpResponse:
     if key not in lessons.LESSONS:
+        if finer := lessons.of_class(key):
+            return redirect("lesson", finer[0]["key"])
         raise Http404
     keys = list(lessons.LESSONS)
     context = {
@@ -63,7 +76,8 @@ def practice(request: HttpRequest) -> HttpResponse:
     collections = library.collections()
     wanted = [one for one in collections if one.dataset.key == request.GET.get("dataset")]
     chosen = next(iter(wanted or collections), None)
-    level = request.user.level if isinstance(request.user, User) else None
+    learner = _learner(request)
+    level = learner.level if learner else None
     context = {
         "collections": collections,
         "chosen": chosen,
@@ -73,18 +87,67 @@ def practice(request: HttpRequest) -> HttpResponse:
         "recommended": rounds.RECOMMENDED.get(level.slug if level else "", rounds.Kind.CLEAR),
         "grades": GRADES,
         "length": rounds.LENGTH,
+        "returning": schedule.most_returning(rounds.LENGTH),
+        "unheard": rounds.unheard(learner, chosen.dataset.key) if learner and chosen else None,
+        "due_pair": drills.due_pair(learner) if learner else None,
+        "pairs": [pair for pair in drills.PAIRS if chosen and drills.can_supply(chosen, pair)],
     }
     return render(request, "practice/practice.html", context)
 
 
 @open_to_learners
+def drill(request: HttpRequest, first: str, second: str) -> HttpResponse:
+    try:
+        pair = drills.ordered((first, second))
+    except Conflict:
+        raise Http404 from None
+    if request.method == "POST":
+        start = partial(drills.start_drill, pair=pair)
+        return start_and_open(request, DrillSerializer(data=request.POST), start, back=request.path)
+    learner = _learner(request)
+    context: dict[str, Any] = {"pair": pair, "levels": None if learner and learner.level else Level.objects.all()}
+    try:
+        dataset = drills.source(learner, pair, request.GET.get("dataset", "")).dataset
+        pools = drills.pools(pair, dataset.key)
+        context |= {"dataset": dataset, "length": drills.length_of(pools)}
+    except Conflict as refusal:
+        dataset, context["refusal"] = None, str(refusal)
+    context["sides"] = [
+        {
+            "label": label,
+            "clip": drills.example(label, dataset.key if dataset else ""),
+            "listen_for": LISTEN_FOR[label],
+            "lessons": lessons.of_class(label),
+        }
+        for label in pair
+    ]
+    return render(request, "practice/drill.html", context)
+
+
+@never_cache  # or Back would show it to the next person at a shared computer
+@open_to_learners
+def own_mistakes(request: HttpRequest) -> HttpResponse:
+    learner = _learner(request)
+    made = mistakes.of(learner) if learner else []
+    counts = Counter(one.family for one in made)
+    sound = request.GET.get("sound", "")
+    sound = sound if sound in counts else ""
+    page = page_of(request, [one for one in made if sound in ("", one.family)], MISTAKES_PER_PAGE)
+    context = {"page": page, "total": len(made), "counts": counts.most_common(), "sound": sound}
+    return render(request, "practice/mistakes.html", context)
+
+
+@open_to_learners
 def own_progress(request: HttpRequest) -> HttpResponse:
-    record = progress.of(request.user, request.GET.get("dataset", "")) if isinstance(request.user, User) else None
+    learner = _learner(request)
+    record = progress.of(learner, request.GET.get("dataset", "")) if learner else None
     context = {
         "progress": record,
         "sessions": record.sessions[-CHARTED_SESSIONS:] if record else [],
         "labels": progress.LABELS,
         "run": range(schedule.RUN),
+        "setback": schedule.SETBACK,
+        "due_pair": drills.due_pair(learner) if learner else None,
         "min_peers": progress.MIN_PEERS,
     }
     return render(request, "practice/progress.html", context)

@@ -22,6 +22,7 @@ from tests.factories import signed_in
 UNOWNED = """
     home start-quiz learn lesson browse sound-check practice progress download-data model enter-code assignments
     sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
+    drill mistakes
     first-educator password-set join personal-link hand-over
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     api:schema api:docs api:not-found
@@ -147,7 +148,7 @@ def test_shared_pages_show_nothing_of_others(world):
     names = [
         name
         for name in (UNOWNED + ANY_EDUCATOR).split()
-        if name in get_resolver().reverse_dict or name == "api:assessments"
+        if (name in get_resolver().reverse_dict and name != "drill") or name == "api:assessments"
     ]
     paths = [
         reverse(name)

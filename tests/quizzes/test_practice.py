@@ -1,6 +1,7 @@
 import pytest
 
 from classifier.findings import DETAILED
+from quizzes.attempts import answering
 from quizzes.common.errors import Conflict
 from quizzes.people.models import User
 from quizzes.practice import lessons, progress, rounds
@@ -126,15 +127,48 @@ def test_the_browser_filters(client, query, count):
 def test_progress_names_the_weakest_sound_and_its_confusion(library, learner):
     assert "Nothing to show yet" in signed_in(learner).get("/progress/").text
     attempt = rounds.start_round(learner=learner, kind="adaptive", length=48)
-    factories.finish(attempt, lambda question: question.clip.label != "rhonchi", confidence="certain")
+    factories.finish(attempt, lambda question: question.clip.label != "rhonchi", confidence="certain", seconds=5)
     record = progress.of(learner)
     assert record.confusion == [[12, 0, 0, 0], [0, 12, 0, 0], [0, 0, 12, 0], [12, 0, 0, 0]]
-    assert [one.mastered for one in record.mastery.values()] == [True, True, True, False]
+    assert [record.mastery[label].mastered for label in factories.LABELS[1:]] == [True, True, False]
     assert dict(record.confidence)["Certain"].accuracy == 0.75
     assert (
         "Practise rhonchi next: when you miss the sound, you most often say normal."
         in signed_in(learner).get("/progress/").text
     )
+
+
+def test_answers_to_clips_that_were_not_played_master_nothing_and_the_page_says_so(library, learner):
+    factories.quiz(learner, right=48, length=48)
+    assert [one.run for one in progress.of(learner).mastery.values()] == [0] * 4
+    assert "48 of your answers came before the clip was played" in signed_in(learner).get("/progress/").text
+
+
+def test_one_key_masters_nothing_and_is_told_of_its_false_alarms(library, learner):
+    attempt = rounds.start_round(learner=learner, kind="adaptive", length=48)
+    questions = sorted(attempt.questions.all(), key=lambda one: one.label != "wheezes")  # the luckiest order
+    for question in questions:
+        answering.answer(question=question, choice="wheezes", seconds=3)
+    record = progress.of(learner)
+    assert [one.run for one in record.mastery.values()] == [0] * 4
+    only = {"wheezes": record.mastery["wheezes"]}
+    assert "when you name the sound wrongly" in progress.advice(only, {"wheezes": 1}, attempt.questions.all())
+
+
+def test_a_class_that_the_data_set_lacks_is_no_option(learner):
+    factories.clips(12, ["normal", "wheezes"])
+    factories.finish(rounds.start_round(learner=learner, kind="adaptive", length=24), seconds=5)
+    assert [one.run for one in progress.of(learner).mastery.values()] == [4, 0, 4, 0]
+
+
+def test_the_practice_page_promises_what_the_round_does(learner):
+    factories.clips(30)
+    first = factories.finish(rounds.start_round(learner=learner, kind="adaptive"), lambda question: False)
+    page = signed_in(learner).get("/practice/").text
+    assert "Up to 4 clips that troubled you come back" in page
+    assert "yet to answer 108 of these 120 clips" in page
+    second = rounds.start_round(learner=learner, kind="adaptive")
+    assert 0 < second.questions.filter(clip__in=first.questions.values("clip")).count() <= 4
 
 
 def test_the_levels_average_needs_five_other_real_learners(library, learner):

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from benchmarks import mastery as benchmark
 from benchmarks import schedule as simulation
 from quizzes.attempts.drawing import Candidate
 from quizzes.practice import schedule
@@ -15,20 +16,61 @@ POOLS = {label: [Candidate(100 * n + k, f"{n}/{k}") for k in range(50)] for n, l
 
 
 def trials(*outcomes, day=0, label="normal", **more):
+    more = {"seconds": 5} | more
     return [
         Trial(label, bool(right), POOLS[label][at], START + timedelta(day), **more) for at, right in enumerate(outcomes)
     ]
 
 
-def test_a_run_on_new_clips_masters_a_class():
-    assert schedule.mastery(trials(0, 1, 1, 1, 1, 1), START).mastered
-    assert schedule.mastery(trials(1, 1, 1, 1, 0, 1), START).run == 1
-    assert not schedule.mastery(trials(1, 1, 1, 1) + trials(1, 1, 1, new=False), START).mastered
-    assert not schedule.mastery(trials(1, 1, 1, 1, 1, 0), START).mastered
+def steps(history):
+    return schedule.mastery(history, START, "normal").run
+
+
+def test_right_answers_on_new_clips_master_a_class():
+    assert schedule.mastery(trials(0, *[1] * 8), START).mastered
+    assert not schedule.mastery(trials(*[1] * 7) + trials(1, 1, 1, new=False), START).mastered
+    assert not schedule.mastery([], START).mastered
+
+
+def test_a_miss_and_a_false_alarm_cost_alike():
+    five = trials(*[1] * 5)
+    assert steps(five + trials(0)) == steps(five + trials(0, label="wheezes", choice="normal")) == 3
+    assert steps(five + trials(0, label="wheezes", choice="rhonchi")) == 5
+
+
+def test_a_clip_that_was_not_played_counts_neither_way():
+    assert steps(trials(1, 1, 1, seconds=0) + trials(1, 0, 1, 1, seconds=None)) == 3
+
+
+def test_fewer_options_earn_less_and_two_never_master():
+    assert [steps(trials(1, 1, 1, 1, options=options)) for options in (2, 3, 4)] == [2, 3, 4]
+    assert steps(trials(*[1] * 40, options=2)) == 4
+    assert steps(trials(*[1] * 7) + trials(1, 1, options=2)) == 7
+
+
+def test_mastery_survives_a_slip_but_not_three():
+    assert schedule.mastery(trials(*[1] * 8, 0), START).mastered
+    assert not schedule.mastery(trials(*[1] * 30, 0, 0, 0), START).mastered
+
+
+def test_a_clip_is_new_again_after_a_day_or_fifty_answers():
+    def again(between, day=0):
+        return schedule.rested(trials(1) + trials(*[1] * between, label="wheezes") + trials(1, day=day, new=False))[-1]
+
+    assert [one.new for one in (again(49), again(50), again(0, day=1))] == [False, True, True]
+
+
+def test_simulated_guessers_master_nothing_and_a_good_listener_everything():
+    for name in ("one key", "random", "one key, drills and rounds"):
+        assert benchmark.simulate(benchmark.LEARNERS[name], 20)["mastered_any"] == 0
+    good = benchmark.simulate(benchmark.LEARNERS["90% right"], 20)
+    assert good["mastered_all"] >= 0.9
+    assert 60 < good["median_answers_to_all"] < 120
 
 
 def test_reviews_fall_due_at_growing_intervals():
-    history = trials(1, 1, 1, 1, 1)
+    history = trials(*[1] * 8)
+    assert schedule.mastery(history + trials(1, day=4, options=2), START).due_at == START + timedelta(3)
     assert [schedule.mastery(history, START + timedelta(day)).due for day in (2, 3)] == [False, True]
     assert schedule.mastery(history + trials(1, day=1), START).due_at == START + timedelta(3)
     assert schedule.mastery(history + trials(1, day=4), START).due_at == START + timedelta(11)
