@@ -10,7 +10,7 @@ from classifier.clipping import best_start
 from classifier.datasets.scanning import scan
 from classifier.decoding import load
 from classifier.limits import CLIP_SECONDS
-from classifier.loudness import TARGET_DBFS, loudness, playable
+from classifier.loudness import CLIP_RATE, TARGET_DBFS, loudness, playable
 
 
 def main() -> None:
@@ -18,7 +18,7 @@ def main() -> None:
     with scan(Path(sys.argv[1])) as found:
         for source in found.sources:
             sound = load(source.path)
-            played = playable(sound.cut(best_start(sound, source.events), CLIP_SECONDS))
+            played = playable(sound.cut(best_start(sound, source.events), CLIP_SECONDS), CLIP_RATE)
             misses.append(abs(loudness(played) - TARGET_DBFS))
             peaks.append(20 * np.log10(np.abs(played.samples).max()))
             sizes.append(len(played.encode()))

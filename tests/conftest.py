@@ -30,7 +30,7 @@ def absent(reason):
 def recordings():
     folder = Path(os.environ.get("AUSCULT_TEST_SOUNDS", ""))
     if not (folder / "SPRSound").is_dir():
-        absent("Needs the real recordings: set AUSCULT_TEST_SOUNDS to a folder with SPRSound, KAUH and HLS-CMDS.")
+        absent("Needs the real recordings: set AUSCULT_TEST_SOUNDS to a folder like that in docs/developing.md.")
     return folder
 
 

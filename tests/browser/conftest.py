@@ -1,10 +1,12 @@
 import re
 import shutil
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.conftest import absent, file_server
+from tests.conftest import absent
+from tests.mirror import first_start_mirror, publisher
 from tests.serving import Site
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -55,9 +57,13 @@ def site(_first_offline_start, tmp_path_factory):
 def first_real_start(recordings, tmp_path_factory):
     """The default first start, with the publishers' layout served on loopback: the site, and the paths fetched."""
     with (
-        file_server(recordings / "SPRSound") as (url, fetched),
+        publisher(first_start_mirror(recordings, tmp_path_factory.mktemp("mirror"))) as (url, fetched),
         Site(tmp_path_factory.mktemp("real") / "data", AUSCULT_OFFLINE=0, AUSCULT_SOUNDS_URL=url) as running,
     ):
+        with urlopen(f"{running.url}/healthz") as health:
+            assert health.status == 200
+        assert "from SPRSound" not in running.output  # the first quiz does not wait for the rest
+        running.printed("from SPRSound")
         return running, fetched
 
 

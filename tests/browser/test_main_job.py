@@ -21,8 +21,8 @@ def started(request, tmp_path, browser):
             yield site, request.param
         return
     first, fetched = request.getfixturevalue("first_real_start")
-    assert len(fetched) == len(registry.entries())
-    assert f"{len(fetched) // 2} from SPRSound" in first.output
+    assert len(fetched) == len(registry.entries()) + 2  # and two zips
+    assert f"{len(registry.entries()) // 2} from SPRSound" in first.output
     yield request.getfixturevalue("real_site"), request.param
 
 
