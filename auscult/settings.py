@@ -64,6 +64,7 @@ INSTALLED_APPS = [
     "quizzes.curation",
     "quizzes.assessments",
     "quizzes.opponents",
+    "quizzes.course",
     "quizzes.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",

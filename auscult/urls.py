@@ -7,6 +7,7 @@ from quizzes.assessments import urls as assessments
 from quizzes.attempts import urls as attempts
 from quizzes.cohorts import urls as cohorts
 from quizzes.common.api import not_found
+from quizzes.course import urls as course
 from quizzes.curation import urls as curation
 from quizzes.jobs import urls as jobs
 from quizzes.opponents import urls as opponents
@@ -26,6 +27,7 @@ api = [
     *practice.api,
     *assessments.api,
     *reports.api,
+    *course.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", api_reference.page, name="docs"),
     re_path(r".*/$", not_found, name="not-found"),
@@ -43,5 +45,6 @@ urlpatterns = [
     *assessments.pages,
     *opponents.pages,
     *reports.pages,
+    *course.pages,
     path("healthz", health, name="health"),
 ]

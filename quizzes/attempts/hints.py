@@ -19,3 +19,10 @@ LISTEN_FOR: dict[str, str] = {
     "as loud as the breath in.",
     MIXED: "Two added sounds in one recording, most often pops and a whistle. Follow one, then replay for the other.",
 }
+
+
+def lesson_for(label: str, detail: str = "") -> str:
+    """The lesson that explains a label best, given the clip's finest. Empty for a mixed sound."""
+    if label != Finding.CRACKLES:
+        return "" if label == MIXED else label
+    return detail if detail == Finding.FINE_CRACKLES else Finding.COARSE_CRACKLES.value

@@ -37,6 +37,7 @@ class Attempt(models.Model):
         CLOSED = "closed", "After closing"
 
     SET_BY_EDUCATORS = (Kind.ASSESSMENT, Kind.PREVIEW)
+    OF_THE_COURSE = (Kind.UNIT, Kind.PLACEMENT)
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     learner = models.ForeignKey(User, on_delete=models.CASCADE, related_name="attempts")

@@ -6,9 +6,10 @@ from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from classifier.findings import display
+from classifier.explanation import explain
+from classifier.findings import Breath, display
 from quizzes.attempts import results, starting
-from quizzes.attempts.hints import LISTEN_FOR
+from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
 from quizzes.common.api import shown
 from quizzes.common.prepared import Given, Prepared
@@ -56,6 +57,8 @@ class FeedbackSerializer(serializers.Serializer):
     label = serializers.CharField(help_text="The reference.")  # type: ignore[assignment]
     correct = serializers.BooleanField()
     listen_for = serializers.SerializerMethodField()
+    explanation = serializers.SerializerMethodField(help_text="What was measured in this clip, if anything reliable.")
+    lesson = serializers.SerializerMethodField(help_text="The address of the lesson on this sound, if there is one.")
     repeated = serializers.BooleanField(source="answer.repeated")
     clip = serializers.SerializerMethodField()
     ai_correct = serializers.BooleanField(allow_null=True, help_text="Null for a sound outside the AI's classes.")
@@ -63,6 +66,16 @@ class FeedbackSerializer(serializers.Serializer):
 
     def get_listen_for(self, question: Question) -> str:
         return LISTEN_FOR[question.label]
+
+    def get_explanation(self, question: Question) -> str:
+        clip = question.clip
+        if question.label not in (clip.label, clip.detail):  # it has been relabelled, and its marks with it
+            return ""
+        breaths = [Breath.from_dict(one) for one in clip.breaths]
+        return explain(question.label, question.answer.choice, clip.marks, breaths, clip.measured)
+
+    def get_lesson(self, question: Question) -> str:
+        return reverse("lesson", args=[key]) if (key := lesson_for(question.label, question.clip.detail)) else ""
 
     @extend_schema_field(ClipSerializer)
     def get_clip(self, question: Question) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from rest_framework.serializers import Serializer, ValidationError
 from classifier.findings import CLASSES
 from quizzes.attempts import results, starting
 from quizzes.attempts.api import start_for
-from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.models import Answer, Attempt
 from quizzes.attempts.serializers import StartSerializer
 from quizzes.common.api import invalid_message
@@ -28,7 +27,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if request.user.is_authenticated:
         attempts = Attempt.objects.annotate(length=Count("questions"), answered=Count("questions__answer"))
         attempts = attempts.filter(learner=user_of(request), finished_at=None).exclude(
-            kind__in=Attempt.SET_BY_EDUCATORS
+            kind__in=(*Attempt.SET_BY_EDUCATORS, *Attempt.OF_THE_COURSE)
         )
         unfinished = attempts.order_by("-started_at").first()
     collections = [one for one in library.collections() if one.size >= starting.MIN_LENGTH and len(one.lacking) < 3]
@@ -67,16 +66,20 @@ def start(request: HttpRequest) -> HttpResponse:
     return start_and_open(request, StartSerializer(data=request.POST), starting.start_quiz, back="home")
 
 
+@never_cache
 @learner_required
 @ensure_csrf_cookie
 def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
     attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
-    if attempt.over:
+    reviewable = {str(one.number) for one in attempt.questions.select_related("answer") if one.revealed}
+    reviewed = request.GET.get("question") if request.GET.get("question") in reviewable else None
+    if attempt.over and not reviewed:
         return redirect("result", pk)
     sets = [] if attempt.is_set else library.collections()
     context = {
         "attempt": attempt,
         "options": attempt.options,
+        "reviewed": reviewed,
         "confidences": Answer.Confidence.choices,
         "lacking": [label for one in sets if one.dataset.key == attempt.dataset for label in one.lacking],
     }
@@ -95,7 +98,8 @@ def result(request: HttpRequest, pk: UUID) -> HttpResponse:
     context = {
         "attempt": attempt,
         "result": results.result_of(attempt),
+        # A letter would flatter a choice of two.
+        "graded": not attempt.is_set and attempt.kind not in (*Attempt.OF_THE_COURSE, Attempt.Kind.DRILL),
         "grades": results.GRADES[:-1],
-        "hints": LISTEN_FOR,
     }
     return render(request, "attempts/result.html", context)

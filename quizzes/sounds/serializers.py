@@ -1,9 +1,11 @@
 from typing import Any
 
 from django.urls import reverse
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from classifier.evidence import Evidence
+from classifier.explanation import focus_of
 from classifier.findings import Finding, Origin, Phase
 from quizzes.sounds.models import Clip, Playable, Prediction
 
@@ -25,6 +27,14 @@ class BreathSerializer(serializers.Serializer):
     start = serializers.FloatField(help_text="Seconds.")
     end = serializers.FloatField()
     phase = serializers.ChoiceField([phase.value for phase in Phase])
+
+
+class FocusSerializer(serializers.Serializer):
+    start = serializers.FloatField(help_text="Seconds.")
+    end = serializers.FloatField()
+    low_hz = serializers.FloatField()
+    high_hz = serializers.FloatField()
+    brief = serializers.BooleanField(help_text="Pops, and not a held tone.")
 
 
 class ProbabilitiesSerializer(serializers.Serializer):
@@ -113,7 +123,12 @@ class ClipSerializer(PictureSerializer):
     )
     breaths = Stored(child=BreathSerializer(), help_text="Empty unless someone marked them.")
     evidence = serializers.SerializerMethodField(help_text="`no_breaths`, `thin`, `labelled` or `marked`.")
+    focus = serializers.SerializerMethodField(help_text="Where its finding lies, in time and in pitch.")
     dataset = DatasetSerializer(source="recording.source")
+
+    @extend_schema_field(FocusSerializer(many=True))
+    def get_focus(self, clip: Clip) -> list[dict[str, Any]]:
+        return [one._asdict() for one in focus_of(clip.label, clip.marks, clip.measured)]
 
     def get_evidence(self, clip: Clip) -> str:
         return Evidence(clip.evidence).name.lower()

@@ -1,12 +1,17 @@
 /** What is shown under the answers once one has been stored. */
 
-import { icon, say } from "./dom.js";
+import { element, icon, say } from "./dom.js";
 import { showOpinion, showOrigin } from "./opinion.js";
 import { Player } from "./player.js";
 import { offerReport } from "./problem.js";
 
 const find = (id) => document.getElementById(id);
 const [missed, contrast] = ["missed", "contrast"].map((id) => new Player(find(id).querySelector(".player")));
+
+find("compare").addEventListener("click", () => {
+  find("comparison").scrollIntoView({ block: "nearest" });
+  contrast.replay();
+});
 
 /** Returns the verdict in words, for screen readers. */
 export function showFeedback(feedback, choice, nameOf) {
@@ -15,6 +20,9 @@ export function showFeedback(feedback, choice, nameOf) {
   const verdict = correct ? `Right: ${reference}` : `Wrong: the label is ${reference}`;
   find("verdict").className = correct ? "good" : "bad";
   find("verdict").replaceChildren(icon(correct ? "right" : "wrong"), ` ${verdict}`);
+  say(find("explanation"), feedback.explanation);
+  find("lesson").hidden = !feedback.lesson;
+  find("lesson").href = feedback.lesson;
   find("listen-for").textContent = feedback.listen_for;
   find("thin").hidden = clip.evidence !== "thin";
   const scarce = feedback.label === "rhonchi" && clip.dataset.origin === "patient";
@@ -23,7 +31,8 @@ export function showFeedback(feedback, choice, nameOf) {
   showOrigin(find("origin"), clip);
   offerReport(find("feedback").querySelector(".problem"), clip.id);
 
-  find("comparison").hidden = !feedback.contrast;
+  find("comparison").hidden = find("compare").hidden = !feedback.contrast;
+  find("compare").querySelector("span").textContent = `Compare with ${nameOf(choice).toLowerCase()}`;
   if (feedback.contrast) {
     for (const [player, sound, label] of [[missed, clip, feedback.label], [contrast, feedback.contrast, choice]]) {
       const heading = player.root.parentElement.querySelector(".dot");
@@ -39,7 +48,9 @@ export function showFeedback(feedback, choice, nameOf) {
   }
   find("feedback").hidden = false;
   const ai = find("feedback").querySelector(".ai-label").textContent;
-  return `${verdict}. ${feedback.listen_for} The AI: ${ai}.`;
+  const outcome = { true: ", and was right", false: ", and was wrong" }[feedback.ai_correct] ?? "";
+  find("ai-verdict").replaceChildren(element("b", {}, "The AI"), ` said “${ai}”${outcome}.`);
+  return `${verdict}. ${feedback.explanation || feedback.listen_for} ${find("ai-verdict").textContent}`;
 }
 
 export function hideFeedback() {

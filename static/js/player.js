@@ -1,10 +1,13 @@
 /** Plays one sound through a plain audio element, veiled or with its pictures. */
 
 import { choose, device, forDevice } from "./device.js";
+import { say } from "./dom.js";
 import { draw, markedEvents } from "./scope.js";
 
 const SLOW = 0.6;
 const LOOP_MARGIN = 0.15;
+// Bring it out plays the clip once at each of these strengths.
+const LIFTS = [[1, "Processed: finding lifted"], [0.5, "Processed: lifted by half"], [0, "The real sound"]];
 
 // One sound at a time.
 document.addEventListener(
@@ -20,6 +23,8 @@ export class Player {
   #looped = -1;
   #frame = 0;
   #startAt = 0;
+  #lifted = -1;
+  #processed = "";
 
   constructor(root) {
     this.root = root;
@@ -29,6 +34,9 @@ export class Player {
     const on = (selector, action) => root.querySelectorAll(selector).forEach((node) => node.addEventListener("click", action));
     on("[data-play]", () => this.toggle());
     on("[data-loop]", () => this.#loop(this.#looped + 1));
+    on("[data-lift]", () => this.#lift(this.#lifted < 0 ? 0 : -1));
+    // A click leaves the focus where it was, so that Space and Enter go on doing what they did.
+    root.addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
     on("[data-slow]", () => this.#slow(audio.playbackRate === 1));
     on("[data-speaker]", () => choose({ output: device.output === "speaker" ? "headphones" : "speaker" }));
     on("[data-retry]", () => this.play());
@@ -37,6 +45,7 @@ export class Player {
     for (const name of ["play", "pause", "ended", "emptied", "seeked"]) audio.addEventListener(name, () => this.#tick());
     audio.addEventListener("timeupdate", () => this.#keepInLoop()); // a hidden tab draws no frames
     audio.addEventListener("ended", () => this.#looped >= 0 && this.#loop(this.#looped));
+    audio.addEventListener("ended", () => this.#looped < 0 && this.#lifted >= 0 && this.#lift(this.#lifted + 1));
     audio.addEventListener("loadedmetadata", () => this.#startAt && this.#seek(this.#startAt));
     audio.addEventListener("error", () => (this.#find(".failed").hidden = false));
     document.addEventListener("device", () => this.#followDevice());
@@ -51,6 +60,7 @@ export class Player {
 
   /** `ready` is a local copy of what `address` gives on this device. */
   load(address, ready = "") {
+    this.#markLift(-1);
     this.#address = address;
     this.#output = device.output;
     this.#startAt = 0;
@@ -74,6 +84,7 @@ export class Player {
     this.#find(".veil").hidden = Boolean(sound);
     this.#find(".scope").hidden = this.#find("[data-slow]").hidden = !sound;
     this.#find("[data-loop]").hidden = !sound || !markedEvents(sound).length;
+    this.#find("[data-lift]").hidden = !sound?.focus?.length;
     if (!sound) this.#find(".track").replaceChildren();
     this.#tick();
   }
@@ -117,6 +128,31 @@ export class Player {
     this.audio.preservesPitch = true;
     this.audio.defaultPlaybackRate = this.audio.playbackRate = on ? SLOW : 1;
     this.#find("[data-slow]").setAttribute("aria-pressed", on);
+  }
+
+  #markLift(step) {
+    this.#lifted = LIFTS[step] ? step : -1;
+    this.#find("[data-lift]").setAttribute("aria-pressed", this.#lifted >= 0);
+    say(this.#find(".processed"), LIFTS[step]?.[1] ?? "");
+  }
+
+  /** Plays this step of `LIFTS`. Any other step goes back to the real sound, and stops. */
+  async #lift(step) {
+    if (!LIFTS[step]) return this.load(this.#address);
+    const sound = this.#sound;
+    this.#loop(-1);
+    this.#markLift(step);
+    try {
+      const [{ liftWav }, response] = await Promise.all([import("./lifting.js"), fetch(forDevice(this.#address))]);
+      const wav = liftWav(await response.arrayBuffer(), sound.focus, LIFTS[step][0]);
+      if (this.#sound !== sound || this.#lifted !== step) return; // the learner has gone on
+      URL.revokeObjectURL(this.#processed);
+      this.audio.src = this.#processed = URL.createObjectURL(new Blob([wav], { type: "audio/wav" }));
+      this.play();
+    } catch {
+      this.load(this.#address);
+      this.#find(".failed").hidden = false;
+    }
   }
 
   /** Loops the marked event with this index. Any other index ends the loop. */

@@ -20,6 +20,9 @@ let attempt, plays, question, firstPlayed, confidence;
 let aid = null; // the second look that is being asked for
 let state = "loading"; // then "asking", "sending" and "answered"
 
+let reviewed = Number(page.dataset.reviewed); // the number of an answered question that is shown again
+
+const nextMiss = () => attempt.questions.find((one) => one.number > reviewed && one.correct === false);
 const open = () => attempt.questions.filter((one) => !one.done);
 const nameOf = (label) => attempt.options.find((option) => option.value === label).name;
 
@@ -65,7 +68,7 @@ function tell(text) {
 }
 
 function ask() {
-  [question] = open();
+  [question] = reviewed ? [attempt.questions[reviewed - 1]] : open();
   if (!question) return leave();
   firstPlayed = aid = null;
   hideFeedback();
@@ -74,7 +77,7 @@ function ask() {
   find("heading").textContent = `Question ${question.number} of ${attempt.questions.length}`;
   find("announcer").textContent = "";
   drawSteps();
-  plays.watch(question);
+  plays.watch(reviewed ? null : question);
   player.load(question.audio, preloaded(question.audio));
   player.veil();
   setState("asking");
@@ -143,12 +146,14 @@ function settle(reply) {
     player.reveal(feedback.clip);
     find("announcer").textContent = showFeedback(feedback, reply.choice, nameOf);
   } else tell("Your answer is stored.");
-  find("next").querySelector("span").textContent = open().length ? "Next" : "Finish";
+  const afterReview = reviewed && (nextMiss() ? "Next miss" : "Done");
+  find("next").querySelector("span").textContent = afterReview || (open().length ? "Next" : "Finish");
   find("next").focus({ preventScroll: true });
 }
 
 function next() {
   if (state !== "answered") return;
+  if (reviewed && !(reviewed = nextMiss()?.number)) return leave();
   ask();
   if (!question) return;
   scrollTo({ top: 0 });
@@ -169,9 +174,11 @@ function onKey(event) {
   if (!question || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
   if (target.closest("input, header, footer")) return;
   const activates = target.closest("a, button, summary");
+  const sureness = confidences.find((button) => button.getAttribute("aria-keyshortcuts") === key.toUpperCase());
   if (/^[1-9]$/.test(key) && buttons[key - 1]) answer(buttons[key - 1]);
   else if (key === " " && (!activates || activates === find("next"))) player.toggle();
   else if (key.toLowerCase() === "r") replay();
+  else if (sureness) sureness.click();
   else if (key === "Enter" && !activates) next();
   else return;
   event.preventDefault();
@@ -181,12 +188,14 @@ for (const button of buttons) button.addEventListener("click", () => answer(butt
 for (const button of confidences) {
   button.addEventListener("click", () => state === "asking" && setConfidence(confidence === button.value ? "" : button.value));
 }
+// As in the player, a click must not take the keys away.
+for (const id of ["confidence", "compare"]) find(id).addEventListener("mousedown", (event) => event.preventDefault());
 find("next").addEventListener("click", next);
 find("next").addEventListener("keyup", (event) => event.key === " " && event.preventDefault()); // space plays
 document.addEventListener("keydown", onKey);
 player.audio.addEventListener("play", () => (firstPlayed ??= performance.now()));
 
-find("offer").hidden = device.checked || "timed" in page.dataset;
+find("offer").hidden = device.checked || reviewed > 0 || "timed" in page.dataset;
 find("offer").querySelector("button").addEventListener("click", () => {
   choose({ checked: true });
   find("offer").hidden = true;
@@ -196,7 +205,7 @@ find("offer").querySelector("button").addEventListener("click", () => {
 try {
   attempt = await persistently(() => api(`attempts/${page.dataset.attempt}/`));
   plays = new Plays(player, attempt.plays_allowed);
-  if (["assessment", "preview"].includes(attempt.kind)) keepTime(attempt, leave);
+  if (!reviewed && ["assessment", "preview"].includes(attempt.kind)) keepTime(attempt, leave);
   ask();
 } catch (error) {
   say(find("trouble"), error.message);

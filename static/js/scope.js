@@ -4,6 +4,7 @@ import { element } from "./dom.js";
 
 const FITTED_SECONDS = 20;
 const PIXELS_PER_SECOND = 50;
+const PHASES = { inspiration: "insp.", expiration: "exp." };
 const words = (finding) => finding.replace("_", " ");
 
 /** The events worth looping: abnormal ones if there are any, else the breaths. */
@@ -22,7 +23,9 @@ function area(values, mirrored, attributes) {
 
 export function describe(sound) {
   const spans = markedEvents(sound).map((one) => `${words(one.finding)} at ${one.start.toFixed(1)} s`);
-  return `Spectrogram from 0 to ${sound.top_hz} Hz. ${spans.length ? `Marked: ${spans.join(", ")}.` : ""}`;
+  const phases = (sound.breaths ?? []).map((one) => `${one.phase} at ${one.start.toFixed(1)} s`);
+  const listed = (title, items) => (items.length ? ` ${title}: ${items.join(", ")}.` : "");
+  return `Spectrogram from 0 to ${sound.top_hz} Hz.${listed("Marked", spans)}${listed("Breaths", phases)}`;
 }
 
 export function draw(root, sound) {
@@ -32,7 +35,7 @@ export function draw(root, sound) {
   const step = seconds > 10 ? 2 : 1;
   const ticks = Array.from({ length: Math.ceil((seconds - 0.3) / step) }, (_, index) => index * step);
   const events = markedEvents(sound);
-  const span = (one) => ({ "data-finding": one.finding, "--from": one.start / seconds, "--to": one.end / seconds });
+  const span = (one) => ({ "data-finding": one.finding ?? "", "--from": one.start / seconds, "--to": one.end / seconds });
   // Two findings in one breath share the lane.
   const half = (one) => {
     const twin = events.find((other) => other !== one && other.start < one.end && one.start < other.end);
@@ -40,12 +43,14 @@ export function draw(root, sound) {
   };
   const marks = events.map((one) => element("span", { class: `mark ${half(one)}`, title: words(one.finding), ...span(one) }));
   const unmarked = sound.events ? "Labelled as a whole, with no times" : "No reference label";
+  const trace = (finding) => area(prediction.timeline[finding], false, { class: "trace", "data-finding": finding });
   const lanes = () => [
     element("div", { class: "lane" }, ...(marks.length ? marks : [element("p", {}, unmarked)])),
-    ...["crackles", "wheezes", "rhonchi"].map((finding) =>
-      area(prediction.timeline[finding], false, { class: "trace", "data-finding": finding }),
-    ),
+    element("div", { class: "traces" }, ...["crackles", "wheezes", "rhonchi"].map(trace)),
   ];
+  const phases = (sound.breaths ?? []).map((one) =>
+    element("span", { class: `phase ${one.phase}`, ...span(one) }, element("b", {}, PHASES[one.phase])),
+  );
 
   root.classList.toggle("bare", !prediction); // a second look shows the picture alone
   track.style.width = long ? `${seconds * PIXELS_PER_SECOND}px` : "";
@@ -56,6 +61,7 @@ export function draw(root, sound) {
     element("div", { class: "seconds" }, ...ticks.map((at) => element("span", { "--place": at / seconds }, `${at} s`))),
     ...(prediction ? lanes() : []),
     ...events.filter((one) => one.finding !== "normal").map((one) => element("span", { class: "shade", ...span(one) })),
+    ...phases,
     element("span", { class: "playhead" }),
   );
   root.querySelector(".hertz").replaceChildren(

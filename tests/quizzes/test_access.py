@@ -23,6 +23,7 @@ UNOWNED = """
     home start-quiz learn lesson browse sound-check practice progress download-data model enter-code assignments
     sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
     drill mistakes
+    course continue unit
     first-educator password-set join personal-link hand-over
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     api:schema api:docs api:not-found
@@ -70,6 +71,8 @@ def world(db, colleague, educator, outsider):
     job = Job.objects.create(task="t", subject="s", owner=colleague, state="done")
     batch = Batch.objects.create(owner=colleague, origin="patient", reserved=True, job=job)
 
+    pointing = attempt.pointings.create(number=1, clip=factories.clip("wheezes"), label="wheezes", events=[])
+
     def routes(names, *arguments, query=""):
         return {name: reverse(name, args=arguments) + query for name in names.split()}
 
@@ -77,10 +80,11 @@ def world(db, colleague, educator, outsider):
         routes("quiz result api:attempt", attempt.pk)
         | routes("api:answer api:plays api:second-look api:question-audio api:question-spectrogram", question)
         | routes("upload delete-upload api:upload api:upload-audio api:upload-spectrogram", upload)
+        | routes("pointing api:pointing-audio api:pointing-answer", pointing.pk)
         | routes("start-assessment api:sittings", made.pk)
     )
     educators = (
-        routes("cohort cohort-settings cohort-screen roster personal-links compose", cohort.pk)
+        routes("cohort cohort-settings cohort-screen roster personal-links compose cohort-course", cohort.pk)
         | routes("seat", cohort.pk, ada.seats.get().pk)
         | routes("merge-seats", cohort.pk, ada.seats.get().pk, cohort.seats.create(name="Ada").pk)
         | routes("assessment assessment-act assessment-rules assessment-pick", made.pk)
@@ -153,7 +157,7 @@ def test_shared_pages_show_nothing_of_others(world):
     paths = [
         reverse(name)
         for name in names
-        if name not in ("lesson", "first-educator", "password-set", "join", "personal-link", "download-data")
+        if name not in ("lesson", "unit", "first-educator", "password-set", "join", "personal-link", "download-data")
     ]
     for who in ("visitor", "guest", "another learner", "another educator"):
         seen = "".join(world[0][who].get(path).text for path in paths)
