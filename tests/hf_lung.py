@@ -1,11 +1,12 @@
 """Archives in HF_Lung's layout, around its real names and label files. Their audio is generated noise."""
 
 import io
+import subprocess
+import tempfile
 import wave
+from pathlib import Path
 
-import multivolumefile
 import numpy as np
-import py7zr
 
 PART_BYTES = 94_371_840
 
@@ -24,15 +25,15 @@ def names(labels, split):
 
 
 def archive(labels, folder, split, names, part_bytes=PART_BYTES):
-    """A name with no real label file takes another's. Returns the first part."""
+    """A name with no real label file takes another's. 7-Zip packs it, with a block for each file."""
     texts = {path.name: path.read_bytes() for path in sorted(labels.rglob("*_label.txt"))}
     folder.mkdir(parents=True, exist_ok=True)
-    with (
-        multivolumefile.MultiVolume(folder / f"{split}.7z", "wb", volume=part_bytes, ext_digits=3) as parts,
-        py7zr.SevenZipFile(parts, "w", filters=[{"id": py7zr.FILTER_COPY}]) as packed,
-    ):
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, split).mkdir()
         for number, name in enumerate(names):
-            text = texts.get(f"{name.rpartition('/')[2]}_label.txt") or list(texts.values())[number % len(texts)]
-            packed.writestr(noise(number), f"{name}.wav")
-            packed.writestr(text, f"{name}_label.txt")
+            text = texts.get(f"{Path(name).name}_label.txt") or list(texts.values())[number % len(texts)]
+            Path(scratch, f"{name}.wav").write_bytes(noise(number))
+            Path(scratch, f"{name}_label.txt").write_bytes(text)
+        command = ["7z", "a", "-mx0", f"-v{part_bytes}b", folder / f"{split}.7z", split]
+        subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
     return folder / f"{split}.7z.001"

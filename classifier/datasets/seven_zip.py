@@ -63,9 +63,14 @@ def _opened(first: Path) -> Iterator[Any]:
 
 def checked_names(first: Path) -> list[str]:
     """Of its files, after reading each against its checksum."""
+    from py7zr.exceptions import CrcError
+    from py7zr.io import NullIOFactory
+
     with _opened(first) as archive:
-        if damaged := archive.testzip():
-            raise DataError(f"{damaged} fails its checksum.")
+        try:  # `testzip` would open the archive again by its name, which a split one does not have
+            archive.extractall(factory=NullIOFactory())
+        except CrcError as error:
+            raise DataError(f"{error.filename} fails its checksum.") from error
         return [one.filename for one in archive.list() if not one.is_directory]
 
 

@@ -36,7 +36,15 @@ OFFERS = {
             f"{FOUR} (few), stridor",
             "73 MB",
         ),
-        Offer("kauh", kauh.DATASET, "", "112, nearly all adults", "normal, crackles, wheezes", "under 50 MB", ("zip",)),
+        Offer(
+            "kauh",
+            kauh.DATASET,
+            "",
+            "112 patients, nearly all adults",
+            "normal, crackles, wheezes",
+            "under 50 MB",
+            ("zip",),
+        ),
         Offer("hls-cmds", hls_cmds.DATASET, "lung sounds", "a manikin", f"{FOUR}, pleural rub", "3.5 MB", ("zip",)),
         Offer(
             "hf-lung",

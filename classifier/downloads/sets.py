@@ -45,7 +45,7 @@ class Transfer:
     def fetch(self, url: str, target: Path, *, before: int = 0, expected: int) -> None:
         def count(size: int) -> None:
             self.done, self.unit = (before + size) // MB, "MB"
-            self.total = max(-(-expected // MB), self.done)
+            self.total = max(round(expected / MB), self.done)
 
         count(0)
         if not target.exists():

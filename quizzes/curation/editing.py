@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import transaction
 
-from classifier.findings import DETAILED, Event, family_of
+from classifier.findings import DETAILED, Breath, Event, family_of
 from quizzes.curation.models import Edit
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip
@@ -16,7 +16,10 @@ def _state(clip: Clip) -> dict[str, Any]:
 
 
 @transaction.atomic
-def edit(*, clip: Clip, by: User, label: str, events: Sequence[Event]) -> None:
+def edit(*, clip: Clip, by: User, label: str, events: Sequence[Event], breaths: Sequence[Breath] | None = None) -> None:
+    if breaths is not None:  # they grade nothing, so they need no record
+        clip.breaths = [one.as_dict() for one in sorted(breaths)]
+        clip.save(update_fields=["breaths"])
     before = _state(clip)
     if family_of(label) != clip.label:  # what was learned of its difficulty was about another answer
         clip.prior, clip.shift, clip.first_answers = 0, 0, 0

@@ -77,14 +77,15 @@ def clip(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(clips, pk=pk)
     form = LabelForm(posted(request), initial={"label": shown.detail or shown.label})
     label = form.cleaned_data["label"] if form.is_valid() else ""
-    marks = EventFormSet(posted(request), initial=shown.events, form_kwargs={"clip": shown, "label": label})
+    stored = [*shown.events, *(one | {"finding": one["phase"]} for one in shown.breaths)]
+    marks = EventFormSet(posted(request), initial=stored, form_kwargs={"clip": shown, "label": label})
     if not (label and marks.is_valid()):
         context = {"clip": shown, "form": form, "marks": marks, "problems": shown.problems.filter(open=True)}
         return render(request, "curation/clip.html", context)
     was_unlabelled = not shown.label
-    editing.edit(
-        clip=shown, by=user_of(request), label=label, events=[event for one in marks if (event := one.event())]
-    )
+    events = [event for one in marks if (event := one.event())]
+    breaths = [breath for one in marks if (breath := one.breath())]
+    editing.edit(clip=shown, by=user_of(request), label=label, events=events, breaths=breaths)
     messages.success(request, f"{shown} is saved as {shown.name.lower()}. Past results are unchanged.")
     following = clips.filter(label="").order_by("pk").first() if was_unlabelled else None
     return redirect("curate-clip", (following or shown).pk)

@@ -21,15 +21,19 @@ def of_class(label: str) -> list[dict[str, Any]]:
 
 
 def examples(label: str) -> list[Clip]:
-    """The clearest clips that measure as the lesson says: of different patients, or else not of patients.
+    """The clearest clips that measure as the lesson says: one of each data set, and then of other patients.
 
-    One simulated clip closes the list where there are patients, since it shows the sound with nothing in the way.
+    So adults stand beside children, and the manikin and the simulator show the sound with nothing in the way.
     """
-    clips = library.quiz_clips().filter(detail=label, textbook=True)
-    chosen: dict[tuple[str, str], Clip] = {}
-    for clip in library.clearest(clips)[:200]:
+    ranked = library.clearest(library.quiz_clips().filter(detail=label, textbook=True))
+    sets = set(ranked.order_by().values_list("recording__dataset", flat=True))
+    firsts = {ranked.filter(recording__dataset=key)[0].pk for key in sets}
+    chosen = {_patient_of(clip): clip.pk for clip in ranked.filter(pk__in=firsts)}
+    for clip in ranked[:200]:
         if len(chosen) < EXAMPLES:
-            chosen.setdefault((clip.recording.dataset, clip.recording.patient or str(clip.pk)), clip)
-    if not any(dataset == "simulator" for dataset, _ in chosen):
-        return [*chosen.values(), *library.clearest(clips.filter(recording__dataset="simulator"))[:1]]
-    return list(chosen.values())
+            chosen.setdefault(_patient_of(clip), clip.pk)
+    return list(ranked.filter(pk__in=chosen.values()))
+
+
+def _patient_of(clip: Clip) -> tuple[str, str]:
+    return clip.recording.dataset, clip.recording.patient or str(clip.pk)

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from classifier.downloads.catalogue import offer_of
+from classifier.downloads.catalogue import AT_FIRST_START, offer_of
 from classifier.evidence import WELL_EVIDENCED
 from quizzes.common.pages import page_of, refusals_shown
 from quizzes.jobs import queue
@@ -36,6 +36,8 @@ def overview(request: HttpRequest) -> HttpResponse:
         "page": page_of(request, reported, 6),
         "thin": clips.filter(evidence__lt=WELL_EVIDENCED, retired=False).count(),
         "job": library.latest_job(),
+        "filling": not settings.AUSCULT_SOUNDS and not settings.AUSCULT_OFFLINE and library.filling(),
+        "at_first_start": AT_FIRST_START,
         "sets": public_sets.states(),
         "from_folder": bool(settings.AUSCULT_SOUNDS),
         "offline": settings.AUSCULT_OFFLINE,

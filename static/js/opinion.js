@@ -45,6 +45,7 @@ export function showOrigin(list, clip) {
   const rows = [
     ["Origin", [element("span", { class: `tag ${origin}` }, ORIGINS[origin])]],
     ["Age", [clip.age_band || (origin === "patient" ? "Not recorded" : "No patient")]],
+    ...Object.entries({ Sex: clip.sex, Diagnosis: clip.diagnosis }).flatMap(([term, value]) => (value ? [[term, [capital(value)]]] : [])),
     ["Site", [clip.site || (origin === "simulated" ? "No chest" : "Not recorded")]],
     ["Credit", [...credit, clip.edited ? ". Labels edited on this site" : ""]],
   ];

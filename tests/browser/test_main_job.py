@@ -73,7 +73,7 @@ def test_a_whole_quiz_and_its_result_on_the_educators_page(started, visit):
             }
         page.locator("#next").click()
     expect(page.locator("h1")).to_have_text("15 of 20 right")
-    expect(page.locator(".miss .track img")).to_have_count(5)
+    expect(page.locator(".miss img")).to_have_count(5)
 
     # Before an answer, every question looks the same: in the page, and in the address, headers and size of its audio.
     for response in responses:

@@ -1,6 +1,7 @@
 """What feedback says, against what the simulator is known to have made."""
 
 import re
+from statistics import median
 
 import pytest
 
@@ -30,15 +31,14 @@ def test_a_stated_pitch_is_the_simulators(monkeypatch, clarity):
         monkeypatch.setattr(adventitious, "log_uniform", lambda *bounds, pitch=pitch: pitch)
         if stated := hertz(said("wheezes", "rhonchi", seed, clarity)):
             errors.append(abs(stated / pitch - 1))
-    print(clarity, len(errors), sorted(round(one, 2) for one in errors))
-    assert len(errors) >= 10 * clarity
-    assert sum(error > 0.15 for error in errors) <= 1
+    assert len(errors) >= 15
+    assert max(errors) < 0.2  # a simulated wheeze glides about its pitch by as much
+    assert median(errors) < 0.06
 
 
 def test_rhonchi_are_too_low_for_a_wheeze():
     texts = [said("rhonchi", "wheezes", seed) for seed in range(20)]
     stated = [text for text in texts if hertz(text)]
-    print(texts)
     assert len(stated) >= 10
     assert sum(text.endswith("too low for a wheeze.") for text in stated) >= 0.9 * len(stated)
 

@@ -1,7 +1,9 @@
+from datetime import timedelta
 from random import Random
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from classifier.evidence import Evidence
 from classifier.findings import Event, Finding
@@ -140,5 +142,7 @@ def test_only_a_revealed_question_can_be_reviewed(library, learner, cohort):
     assert 'data-reviewed="12"' in signed_in(learner).get(f"/quiz/{done.pk}/?question=12").text
     assert signed_in(learner).get(f"/quiz/{done.pk}/?question=x").url.endswith("/result/")
     ada = factories.seated(cohort, "ada")
-    withheld = factories.sit(factories.assessment(cohort, feedback="closed"), ada)
+    withheld = factories.sit(
+        factories.assessment(cohort, feedback="closed", closes_at=timezone.now() + timedelta(1)), ada
+    )
     assert signed_in(ada).get(f"/quiz/{withheld.pk}/?question=1").url.endswith("/result/")

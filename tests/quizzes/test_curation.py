@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from classifier.datasets.unpacking import Limits
 from classifier.findings import Finding
@@ -222,3 +223,16 @@ def test_sending_a_recording_again_with_its_marks_labels_it(upload):
 def test_long_results_fold_up(upload, educator):
     page = upload({"a.zip": zipped({"a.wav": wav(1)} | {f"{number}.jpg": b"x" for number in range(30)})}).url
     assert "<b>30 files.</b> Neither a recording nor a table." in signed_in(educator).get(page).text
+
+
+def test_an_educator_marks_the_phases_of_the_breath(educator):
+    clip, client = factories.clip("wheezes"), signed_in(educator)
+    marks = {"form-TOTAL_FORMS": 1, "form-INITIAL_FORMS": 0, "form-0-start": 1, "form-0-end": 2.5}
+    page = client.post(
+        reverse("curate-clip", args=[clip.pk]),
+        marks | {"label": "wheezes", "form-0-finding": "expiration"},
+        follow=True,
+    )
+    clip.refresh_from_db()
+    assert (clip.events, clip.breaths) == ([], [{"start": 1, "end": 2.5, "phase": "expiration"}])
+    assert 'value="expiration" selected' in page.text

@@ -117,3 +117,9 @@ def test_the_untouched_forms_work_and_say_what_they_borrowed(cohort, educator, s
     assert "borrowed from practice: 2 rhonchi" in made.text
     assert re.search(r"only 2 of the \d+ rhonchi", made.text)
     assert Assessment.objects.get().items.count() > 2
+
+
+def test_a_lesson_has_an_example_of_each_set(db):
+    factories.clips(4, ["wheezes"])
+    others = [factories.clip("wheezes", dataset=key, age=60) for key in ("kauh", "hls-cmds", "simulator")]
+    assert set(others) < set(lessons.examples("wheezes"))

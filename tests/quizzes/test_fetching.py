@@ -10,6 +10,7 @@ from quizzes.jobs.models import Job
 from quizzes.sounds import importing, library, preparing, public_sets, tasks
 from quizzes.sounds.models import Clip, Recording
 from tests import factories, hf_lung
+from tests.conftest import absent
 from tests.factories import command, signed_in
 from tests.mirror import publisher, zipped
 
@@ -32,6 +33,8 @@ def adults(recordings):
 
 @pytest.fixture
 def hf_archive(recordings, tmp_path):
+    if not shutil.which("7z"):
+        absent("Needs 7-Zip on the PATH.")
     return hf_lung.archive(recordings / "HF_Lung-labels", tmp_path / "mirror" / "hf-lung", "test", HF_NAMES, 150_000)
 
 
@@ -39,7 +42,7 @@ def test_a_missing_set_holds_up_no_other_and_nothing_is_fetched_twice(mirror, ad
     folder, asked = mirror
     zipped(folder / "kauh" / "Audio Files.zip", adults)
     for _ in range(2):
-        with pytest.raises(CommandError, match=r"hls-cmds: LS.zip did not arrive.*404"):
+        with pytest.raises(CommandError, match=r"hls-cmds: .*LS.zip did not arrive.*404"):
             command("fetch_sounds", "hls-cmds", "KAUH")
     assert sorted(path for path, _ in asked) == ["/hls-cmds/LS.zip"] * 2 + ["/kauh/Audio Files.zip"]
     assert Clip.objects.filter(prediction__isnull=False).count() == 3

@@ -29,10 +29,10 @@ class Command(ReportingCommand):
         data = [
             {"name": one.offer.key, "added": one.outcome.added.total(), "problems": one.problems} for one in fetches
         ]
-        self.report(options, data, "\n".join(one.summary() for one in fetches))
+        self.report(options, data, "\n".join(one.summary() for one in fetches if not one.problems))
         if failed := [one for one in fetches if one.problems]:
-            causes = " ".join(f"{one.offer.key}: {one.problems[-1]}" for one in failed)
-            raise CommandError(f"{causes} Run this again to go on.")
+            causes = " ".join(f"{one.offer.key}: {one.summary()}" for one in failed)
+            raise CommandError(f"{causes} A later run keeps what has arrived whole.")
         return None
 
     def _list(self, options: dict[str, Any]) -> None:
