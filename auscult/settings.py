@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "quizzes.cohorts",
     "quizzes.curation",
     "quizzes.assessments",
+    "quizzes.cases",
     "quizzes.opponents",
     "quizzes.course",
     "quizzes.reports",

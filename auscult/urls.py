@@ -5,6 +5,7 @@ from auscult import api_reference
 from auscult.health import health
 from quizzes.assessments import urls as assessments
 from quizzes.attempts import urls as attempts
+from quizzes.cases import urls as cases
 from quizzes.cohorts import urls as cohorts
 from quizzes.common.api import not_found
 from quizzes.course import urls as course
@@ -26,6 +27,7 @@ api = [
     *uploads.api,
     *practice.api,
     *assessments.api,
+    *cases.api,
     *reports.api,
     *course.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -43,6 +45,7 @@ urlpatterns = [
     *cohorts.pages,
     *curation.pages,
     *assessments.pages,
+    *cases.pages,
     *opponents.pages,
     *reports.pages,
     *course.pages,

@@ -89,6 +89,8 @@ def merge(*, joined: Seat, listed: Seat) -> None:
         listed.learner, listed.joined_at = taken[-1].learner, taken[-1].joined_at
     if len(taken) == 2 and taken[0].learner:
         taken[0].learner.attempts.filter(sitting__assessment__cohort=listed.cohort_id).update(learner=listed.learner)
+        set_cases = listed.cohort.case_assignments.values("key")
+        taken[0].learner.case_works.filter(key__in=set_cases).update(learner=listed.learner)
     joined.extra_times.exclude(assessment__in=listed.extra_times.values("assessment")).update(seat=listed)
     listed.level = listed.level or joined.level
     if joined.listed or not listed.listed:  # what a learner typed must not pass for the school's record

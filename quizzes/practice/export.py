@@ -39,6 +39,13 @@ def archive(user: User) -> IO[bytes]:
         **User.objects.values(*fields).get(pk=user.pk),
         "attempts": list(user.attempts.values("id", "kind", "dataset", "level", "started_at", "finished_at")),
         "cohorts": list(user.seats.values("cohort__name", "name", "email", "student_id", "level", "joined_at")),
+        "cases": [
+            {name: getattr(work, name) for name in ("title", "kind", "started_at", "finished_at", "conclusion")}
+            | {"answer": work.answer if work.finished_at else None}
+            | {"sites": list(work.stops.exclude(choice="").values("site", "choice", "label"))}
+            for work in user.case_works.all()
+        ],
+        "cases_written": list(user.written_cases.values("title", "history", "answer", "others", "explanation")),
         "problem_reports": list(user.problems.values("clip", "note", "created_at")),
         "recordings": list(
             user.uploads.values("id", "name", "created_at", "prediction__label", "prediction__probabilities")

@@ -10,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from quizzes.cases import working, written
 from quizzes.curation.models import Batch
 from quizzes.jobs.models import Job
 from quizzes.people.models import User
@@ -24,7 +25,7 @@ UNOWNED = """
     sign-in sign-up sign-out password-reset password-change account tokens delete-account uploads health
     drill mistakes
     course continue unit
-    first-educator password-set join personal-link hand-over
+    first-educator password-set join personal-link hand-over cases
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     api:schema api:docs api:not-found
 """
@@ -40,7 +41,7 @@ BODY = {
     "retire": "",
     "close": "",
 }
-SECRETS = ("Secret cohort", "Secret test", "Secret model", "Ada", "secret.wav")
+SECRETS = ("Secret cohort", "Secret test", "Secret model", "Secret case", "Ada", "secret.wav")
 
 
 def route_names(resolver, prefix=""):
@@ -72,6 +73,11 @@ def world(db, colleague, educator, outsider):
     batch = Batch.objects.create(owner=colleague, origin="patient", reserved=True, job=job)
 
     pointing = attempt.pointings.create(number=1, clip=factories.clip("wheezes"), label="wheezes", events=[])
+    case = colleague.written_cases.create(title="Secret case", answer="Asthma", others="Croup")
+    case.placements.create(site="Trachea", clip=factories.clip("wheezes"))
+    cohort.case_assignments.create(key=case.key)
+    work = working.start(outline=written.outline_of(case), learner=ada)
+    stop = working.name_sound(stop=work.stops.get(), choice="normal")
 
     def routes(names, *arguments, query=""):
         return {name: reverse(name, args=arguments) + query for name in names.split()}
@@ -82,6 +88,8 @@ def world(db, colleague, educator, outsider):
         | routes("upload delete-upload api:upload api:upload-audio api:upload-spectrogram", upload)
         | routes("pointing api:pointing-audio api:pointing-answer", pointing.pk)
         | routes("start-assessment api:sittings", made.pk)
+        | routes("case-work", work.pk)
+        | routes("api:case-answer api:case-audio api:case-spectrogram", stop.pk)
     )
     educators = (
         routes("cohort cohort-settings cohort-screen roster personal-links compose cohort-course", cohort.pk)
@@ -96,6 +104,9 @@ def world(db, colleague, educator, outsider):
         | routes("curate-clip settle-clip api:clip api:clip-audio api:clip-spectrogram", clip.pk)
         | routes("remove-opponent", colleague.opponents.create(name="Secret model", patients=5, file="gone").pk)
         | routes("batch", batch.pk)
+        | routes("edit-case delete-case", case.pk)
+        | routes("pick-case-clip", case.pk, "trachea")
+        | routes("cohort-cases", cohort.pk)
         | routes("api:job", job.pk)
     )
     clients = {
@@ -112,6 +123,8 @@ def world(db, colleague, educator, outsider):
     allowed |= {name: (path, {"educator"}) for name, path in educators.items()}
     allowed |= {name: (path, {"educator", "owner", "another educator"}) for name, path in routes(ANY_EDUCATOR).items()}
     allowed["fetch-set"] = reverse("fetch-set", args=["kauh"]), {"educator", "owner", "another educator"}
+    allowed["write-case"] = reverse("write-case"), {"educator", "owner", "another educator"}
+    allowed["case"] = reverse("case", args=[case.key]), {"learner", "classmate", "educator"}
     for name in ("start-assessment", "api:sittings"):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}

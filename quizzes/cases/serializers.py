@@ -1,0 +1,66 @@
+from typing import Any
+
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from classifier.findings import display
+from quizzes.attempts.hints import LISTEN_FOR
+from quizzes.cases import working
+from quizzes.cases.models import Stop
+from quizzes.common.api import shown
+from quizzes.practice.lessons import LESSONS
+from quizzes.sounds.serializers import BreathSerializer, EventSerializer, PredictionSerializer, Stored
+
+
+class NamingSerializer(serializers.Serializer):
+    finding = serializers.CharField(help_text=f"One of: {', '.join(working.CHOICES)}.")
+
+    def validate_finding(self, finding: str) -> str:
+        if finding not in working.CHOICES:
+            raise serializers.ValidationError(f"Choose one of: {', '.join(working.CHOICES)}.")
+        return finding
+
+
+class SiteFeedbackSerializer(serializers.Serializer):
+    """Without the clip's number or its patient's details, which would give the diagnosis away."""
+
+    choice = serializers.CharField()
+    right = serializers.BooleanField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    name = serializers.SerializerMethodField()
+    listen_for = serializers.SerializerMethodField()
+    lesson = serializers.SerializerMethodField(help_text="Empty for a sound that has no lesson of its own.")
+    spectrogram = serializers.SerializerMethodField()
+    seconds = serializers.FloatField(source="clip.seconds")
+    top_hz = serializers.IntegerField(source="clip.top_hz")
+    waveform = Stored(source="clip.waveform", child=serializers.IntegerField())
+    events = Stored(source="clip.events", child=EventSerializer())
+    breaths = Stored(source="clip.breaths", child=BreathSerializer())
+    prediction = PredictionSerializer(source="clip.prediction")
+
+    def get_name(self, stop: Stop) -> str:
+        return display(stop.detail)
+
+    def get_listen_for(self, stop: Stop) -> str:
+        return LISTEN_FOR[stop.detail]
+
+    def get_lesson(self, stop: Stop) -> str:
+        return reverse("lesson", args=[stop.detail]) if stop.detail in LESSONS else ""
+
+    def get_spectrogram(self, stop: Stop) -> str:
+        return reverse("api:case-spectrogram", args=[stop.pk])
+
+
+class CaseSiteSerializer(serializers.Serializer):
+    id = serializers.UUIDField()
+    site = serializers.CharField()
+    audio = serializers.SerializerMethodField()
+    feedback = serializers.SerializerMethodField(help_text="Null until the sound has been named.")
+
+    def get_audio(self, stop: Stop) -> str:
+        return reverse("api:case-audio", args=[stop.pk])
+
+    @extend_schema_field(SiteFeedbackSerializer(allow_null=True))
+    def get_feedback(self, stop: Stop) -> dict[str, Any] | None:
+        return shown(SiteFeedbackSerializer, stop) if stop.choice else None
