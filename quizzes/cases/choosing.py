@@ -8,6 +8,7 @@ from django.contrib.auth.models import AnonymousUser
 from quizzes.cases import real, teaching, written
 from quizzes.cases.models import Assignment, Kind, Work
 from quizzes.cases.outlines import Outline
+from quizzes.cohorts.models import Cohort
 from quizzes.people.models import User
 
 Learner = User | AnonymousUser | None
@@ -81,8 +82,8 @@ def find(key: str, learner: Learner) -> Outline | None:
     elif key.startswith(Kind.TEACHING):
         outlines = teaching.outlines()
     elif isinstance(learner, User):
-        given = Assignment.objects.filter(key=key)
-        if given.filter(cohort__seats__learner=learner).exists() or given.filter(cohort__educators=learner).exists():
+        given, taught = Assignment.objects.filter(key=key), Cohort.objects.taught_by(learner)
+        if given.filter(cohort__seats__learner=learner).exists() or given.filter(cohort__in=taught).exists():
             outlines = written.outlines(written.with_keys([key]))
         else:
             outlines = written.outlines(case for case in learner.written_cases.all() if case.key == key)

@@ -13,7 +13,7 @@ MEANINGS: dict[str, tuple[str, str]] = {
     ),
     WHEEZES: ("Narrowed lower airways", "Wheezes come from narrowed bronchi, as in asthma, COPD and bronchiolitis."),
     RHONCHI: ("Mucus vibrating in large airways", "Rhonchi come from secretions in large airways, as in bronchitis."),
-    MIXED: ("More than one of these at once", "Two kinds of added sound mean two processes, which may share a cause."),
+    MIXED: ("Two processes at once", "Two kinds of added sound mean two processes, which may share a cause."),
 }
 USUAL: dict[str, set[str]] = {
     "no lung disease": {NORMAL},
@@ -59,6 +59,6 @@ def question(labels: set[str], diagnosis: str) -> Question:
         caution = (
             "" if NORMAL in heard else " Sound alone does not tell these apart; it only fits the other options less."
         )
-        return Question(diagnosis, others[:WRONG_ANSWERS], f"{recorded}\n\nIn general: {lesson}{caution}")
+        return Question(diagnosis, others[:WRONG_ANSWERS], f"{recorded}\n\n{lesson}{caution}")
     others = [other for other, _ in MEANINGS.values() if other != meaning]
-    return Question(meaning, others, f"{recorded}\n\nIn general: {lesson}")
+    return Question(meaning, others, f"{recorded}\n\n{lesson}")
