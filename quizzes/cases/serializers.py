@@ -4,13 +4,14 @@ from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from classifier.explanation import focus_of
 from classifier.findings import display
 from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.cases import working
 from quizzes.cases.models import Stop
 from quizzes.common.api import shown
 from quizzes.practice.lessons import LESSONS
-from quizzes.sounds.serializers import BreathSerializer, EventSerializer, PredictionSerializer, Stored
+from quizzes.sounds.serializers import BreathSerializer, EventSerializer, FocusSerializer, PredictionSerializer, Stored
 
 
 class NamingSerializer(serializers.Serializer):
@@ -38,6 +39,12 @@ class SiteFeedbackSerializer(serializers.Serializer):
     events = Stored(source="clip.events", child=EventSerializer())
     breaths = Stored(source="clip.breaths", child=BreathSerializer())
     prediction = PredictionSerializer(source="clip.prediction")
+    focus = serializers.SerializerMethodField(help_text="Where its finding lies, in time and in pitch.")
+
+    @extend_schema_field(FocusSerializer(many=True))
+    def get_focus(self, stop: Stop) -> list[dict[str, Any]]:
+        clip = stop.clip
+        return [one._asdict() for one in focus_of(clip.label, clip.marks, clip.measured)] if clip else []
 
     def get_name(self, stop: Stop) -> str:
         return display(stop.detail)

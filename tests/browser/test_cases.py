@@ -27,6 +27,8 @@ def test_a_visitor_examines_a_chest_and_concludes(site, visit):
     page.keyboard.press("3")
     expect(page.locator("#verdict")).to_have_text("Fine crackles, not wheezes")
     page.wait_for_function("() => document.querySelector('.track img').naturalWidth > 0")
+    press(page, "Bring it out")
+    expect(page.locator(".processed")).to_contain_text("Processed")
     check_page(page)
 
     page.reload()
