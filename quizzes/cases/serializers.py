@@ -4,13 +4,12 @@ from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from classifier.explanation import focus_of
-from classifier.findings import display
-from quizzes.attempts.hints import LISTEN_FOR
+from classifier.explanation import explain, focus_of
+from classifier.findings import Breath, display
+from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.cases import working
 from quizzes.cases.models import Stop
 from quizzes.common.api import shown
-from quizzes.practice.lessons import LESSONS
 from quizzes.sounds.serializers import BreathSerializer, EventSerializer, FocusSerializer, PredictionSerializer, Stored
 
 
@@ -31,6 +30,7 @@ class SiteFeedbackSerializer(serializers.Serializer):
     label = serializers.CharField()  # type: ignore[assignment]
     name = serializers.SerializerMethodField()
     listen_for = serializers.SerializerMethodField()
+    explanation = serializers.SerializerMethodField(help_text="What was measured in this clip, if anything reliable.")
     lesson = serializers.SerializerMethodField(help_text="Empty for a sound that has no lesson of its own.")
     spectrogram = serializers.SerializerMethodField()
     seconds = serializers.FloatField(source="clip.seconds")
@@ -52,8 +52,14 @@ class SiteFeedbackSerializer(serializers.Serializer):
     def get_listen_for(self, stop: Stop) -> str:
         return LISTEN_FOR[stop.detail]
 
+    def get_explanation(self, stop: Stop) -> str:
+        if not (clip := stop.clip) or clip.label != stop.label:  # it has been relabelled, and its marks with it
+            return ""
+        breaths = [Breath.from_dict(one) for one in clip.breaths]
+        return explain(stop.label, stop.choice, clip.marks, breaths, clip.measured)
+
     def get_lesson(self, stop: Stop) -> str:
-        return reverse("lesson", args=[stop.detail]) if stop.detail in LESSONS else ""
+        return reverse("lesson", args=[key]) if (key := lesson_for(stop.label, stop.detail)) else ""
 
     def get_spectrogram(self, stop: Stop) -> str:
         return reverse("api:case-spectrogram", args=[stop.pk])

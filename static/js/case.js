@@ -56,7 +56,7 @@ function show() {
   const words = feedback.right ? `Yes: ${feedback.name.toLowerCase()}` : `${feedback.name}, not ${chosen.toLowerCase()}`;
   find("#verdict").className = feedback.right ? "good" : "bad";
   find("#verdict").replaceChildren(icon(feedback.right ? "right" : "wrong"), ` ${words}`);
-  find("#listen-for").textContent = feedback.listen_for;
+  find("#listen-for").textContent = feedback.explanation || feedback.listen_for;
   Object.assign(find("#lesson"), { href: feedback.lesson, hidden: !feedback.lesson });
   find("#second-listener").textContent = secondListener(feedback);
   find("#onward").hidden = !conclusion || (!unnamed() && !conclusion.hidden);
