@@ -9,7 +9,7 @@ from django.utils.http import urlencode
 from quizzes.sounds import library
 
 LEVELS = {"upper": (76, 68), "middle": (77, 105), "lower": (73, 143)}
-LATERAL = (47, 123)
+LATERAL = (43, 123)
 # From the front, the patient's right is on the reader's left.
 FACES = {"Front": ("anterior", ("Right", "Left")), "Back": ("posterior", ("Left", "Right"))}
 TRACHEA = "Trachea"
