@@ -10,10 +10,12 @@ from statistics import median
 
 from classifier.acoustics import Acoustics, Pop, Tone
 from classifier.findings import MIXED, Event, Finding
+from classifier.limits import CLIP_SECONDS
 
 MIN_MARKS = 2
 AUDIBLE_BREATH_DB = 7
 MIN_POPS = 6
+LONGEST_PAUSE = 2.5
 TONAL = (Finding.WHEEZES, Finding.RHONCHI, Finding.STRIDOR)
 
 
@@ -111,6 +113,10 @@ def is_textbook(detail: str, events: Sequence[Event], acoustics: Acoustics) -> b
             Finding.STRIDOR: tone.hertz > 500 and tone.over_db >= 6,
         }[Finding(detail)]
     if detail == Finding.NORMAL:
+        # A long stretch with no marked breath is most often a voice, or handling.
+        edges = [0, *(edge for span in marked_spans(detail, events) for edge in span), CLIP_SECONDS]
+        if events and max(end - start for start, end in zip(edges[::2], edges[1::2], strict=True)) > LONGEST_PAUSE:
+            return False
         return toneless and acoustics.breath_depth_db >= 10 and acoustics.median_hertz < 200 and len(heard.pops) < 16
     if detail == Finding.BRONCHIAL:
         return acoustics.median_hertz >= 250

@@ -24,12 +24,14 @@ def salience(sound: Sound, label: str, events: Sequence[Event]) -> float:
     frames = len(samples) // HOP
     high = passed(Sound(samples[: frames * HOP], RATE), 200).samples
     spikes = _spikes(high)
+    times = (np.arange(frames) + 0.5) * HOP / RATE
     if label in (Finding.NORMAL, Finding.BRONCHIAL):
         # Breaths that stand out, and nothing that could pass for an added sound.
         level = ndimage.median_filter(_decibels(frame_power(high, HOP)), 15)
         depth = np.subtract(*np.percentile(level, (90, 10)))
+        if (breathing := np.any([(times >= one.start) & (times <= one.end) for one in events], axis=0)).any():
+            depth -= 2 * max(np.percentile(level, 95) - np.percentile(level[breathing], 95), 0)  # louder than a breath
         return float(depth / 4 - np.log1p(spikes.sum()) - np.log1p(_tones(samples, 150, 1_200)[:frames].sum()) / 2)
-    times = (np.arange(frames) + 0.5) * HOP / RATE
     marked = np.full(frames, not events)
     for event in events:
         marked |= (event.finding is not Finding.NORMAL) & (times >= event.start) & (times <= event.end)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
+from quizzes.cases.choosing import next_case_url
 from quizzes.course.models import Pointing
 from quizzes.course.standing import Standing
 from quizzes.course.units import PLACEMENT
@@ -11,6 +12,8 @@ from quizzes.people.models import User
 from quizzes.practice import drills
 from quizzes.sounds import library
 
+CASE_AFTER = 5
+"""The units that come before the first case. By then all four sounds are known."""
 EXPERIENCED = ("resident", "fellow")
 """The training levels that are offered the placement first."""
 
@@ -40,6 +43,9 @@ def next_step(learner: User, standing: Standing) -> Step:
         return Step(f"Drill: {pair[0]} or {pair[1]}", reverse("drill", args=pair))
     if not standing.tries and learner.level_id in EXPERIENCED:
         return Step(PLACEMENT.title, reverse("unit", args=[PLACEMENT.key]))
+    first_case_due = standing.done >= CASE_AFTER and not learner.case_works.exclude(finished_at=None).exists()
+    if (first_case_due or not standing.due) and (url := next_case_url(learner)):
+        return Step("Examine a patient", url)
     if unit := standing.due:
         return Step(f"{unit.title}{', once more' * bool(standing.scores(unit))}", reverse("unit", args=[unit.key]))
     return Step("Practise what you miss", reverse("practice"))

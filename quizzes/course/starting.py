@@ -34,7 +34,9 @@ def fading(pools: Pools, length: int, fade: tuple[float, float], new: Preference
         ranked = sorted(rng.sample(pool, len(pool)), key=lambda one: one.difficulty)
         left[label] = {one: (rank + 0.5) / len(pool) for rank, one in enumerate(ranked)}
     drawn: list[Candidate] = []
-    labels = drawing.draw_labels({label: len(pool) for label, pool in pools.items()}, length, rng)
+    # Even enough that naming one sound throughout passes no unit.
+    most = length // len(pools) + 1
+    labels = drawing.draw_labels({label: min(len(pool), most) for label, pool in pools.items()}, length, rng)
     for number, label in enumerate(labels):
         aim = fade[0] + (fade[1] - fade[0]) * number / (length - 1)
         away = {one: abs(place - aim) for one, place in left[label].items()}

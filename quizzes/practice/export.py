@@ -38,6 +38,7 @@ def archive(user: User) -> IO[bytes]:
     account = {
         **User.objects.values(*fields).get(pk=user.pk),
         "attempts": list(user.attempts.values("id", "kind", "dataset", "level", "started_at", "finished_at")),
+        "pointed_at": list(user.attempts.filter(pointings__taps__isnull=False).values("id", "pointings__taps")),
         "cohorts": list(user.seats.values("cohort__name", "name", "email", "student_id", "level", "joined_at")),
         "cases": [
             {name: getattr(work, name) for name in ("title", "kind", "started_at", "finished_at", "conclusion")}

@@ -32,7 +32,7 @@ export function showFeedback(feedback, choice, nameOf) {
   offerReport(find("feedback").querySelector(".problem"), clip.id);
 
   find("comparison").hidden = find("compare").hidden = !feedback.contrast;
-  find("compare").querySelector("span").textContent = `Compare with ${nameOf(choice).toLowerCase()}`;
+  find("compare").querySelector("span").textContent = ` with ${nameOf(choice).toLowerCase()}`;
   if (feedback.contrast) {
     for (const [player, sound, label] of [[missed, clip, feedback.label], [contrast, feedback.contrast, choice]]) {
       const heading = player.root.parentElement.querySelector(".dot");
@@ -48,8 +48,8 @@ export function showFeedback(feedback, choice, nameOf) {
   }
   find("feedback").hidden = false;
   const ai = find("feedback").querySelector(".ai-label").textContent;
-  const outcome = { true: ", and was right", false: ", and was wrong" }[feedback.ai_correct] ?? "";
-  find("ai-verdict").replaceChildren(element("b", {}, "The AI"), ` said “${ai}”${outcome}.`);
+  const outcome = { true: "AI right", false: "AI wrong" }[feedback.ai_correct] ?? "AI";
+  find("ai-verdict").replaceChildren(element("b", {}, `${outcome}: `), ai.toLowerCase());
   return `${verdict}. ${feedback.explanation || feedback.listen_for} ${find("ai-verdict").textContent}`;
 }
 

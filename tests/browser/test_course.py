@@ -6,6 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser import steps
+from tests.browser.case_steps import work_case
 
 FIRST_SCREEN = 664
 """What Safari shows of a page on an iPhone that is 844 px tall."""
@@ -98,6 +99,10 @@ def test_from_the_home_page_through_a_unit_a_drill_and_a_case(real_site, visit):
     expect(page.locator("main")).to_contain_text("You have passed this unit")
     page.goto("/course/")
     steps.check_page(page)
+    page.locator(".path a", has_text="Cases").click()
+    page.locator("main .primary").first.click()
+    work_case(page)
+    expect(page.locator("main")).to_contain_text(re.compile("KAUH|SPRSound"))
 
 
 def test_adults_are_a_plain_choice_and_the_library_lists_its_sets(real_site, visit):
@@ -114,4 +119,26 @@ def test_adults_are_a_plain_choice_and_the_library_lists_its_sets(real_site, vis
     steps.as_educator(real_site, owner)
     owner.goto("/library/")
     expect(owner.locator(".sets > li", has_text="Fetched")).to_have_count(3)
+    steps.check_page(owner)
+
+
+def test_an_educator_sets_the_course(real_site, visit):
+    owner = visit(real_site)
+    steps.as_educator(real_site, owner)
+    owner.goto("/cohorts/")
+    owner.get_by_label("Name").fill("Year 3")
+    owner.get_by_label("Name").press("Enter")
+    learner = visit(real_site)
+    learner.goto(owner.locator("#link").input_value())
+    learner.get_by_label("Name").fill("Ada")
+    learner.get_by_label("level").select_option("student")
+    learner.locator("main .primary").click()
+    steps.press(owner, "Course", "link")
+    steps.press(owner, "Set the course")
+    learner.reload()
+    steps.press(learner, "Start the course", "link")
+    go_on(learner)
+    steps.at_question(learner, 1)
+    owner.reload()
+    expect(owner.locator(".places")).to_contain_text(re.compile("Ada.*At “Normal or crackles”", re.DOTALL))
     steps.check_page(owner)

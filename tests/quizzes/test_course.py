@@ -1,3 +1,4 @@
+from collections import Counter
 from datetime import timedelta
 from random import Random
 
@@ -9,7 +10,7 @@ from classifier.evidence import Evidence
 from classifier.findings import Event, Finding
 from quizzes.attempts import drawing
 from quizzes.attempts.models import Attempt
-from quizzes.course import pointing, standing, starting
+from quizzes.course import path, pointing, standing, starting
 from quizzes.course.models import Pointing
 from quizzes.course.units import PLACEMENT, UNITS
 from quizzes.sounds.models import Recording
@@ -113,12 +114,12 @@ def test_pointing_follows_the_checks_and_hides_the_marks_until_it_is_answered(ma
     client, (first, second) = signed_in(learner), Pointing.objects.all()
     assert onward(learner) == f"/course/point/{first.pk}/"
     assert "/clips/" not in client.get(onward(learner)).text
-    path = f"pointings/{first.pk}/answer/"
-    assert client.get(f"/api/v1/{path}").status_code == 404
-    assert post(client, path, {"taps": [1, 2, 3, 4]}).json()["code"] == "too_many_taps"
-    assert post(client, path, {"taps": [9]}).status_code == 400
-    assert post(client, path, {"taps": [5.5, 1.5]}).json()["found"] == [True, True]
-    assert post(client, path, {"taps": []}).json()["taps"] == [1.5, 5.5]
+    route = f"pointings/{first.pk}/answer/"
+    assert client.get(f"/api/v1/{route}").status_code == 404
+    assert post(client, route, {"taps": [1, 2, 3, 4]}).json()["code"] == "too_many_taps"
+    assert post(client, route, {"taps": [9]}).status_code == 400
+    assert post(client, route, {"taps": [5.5, 1.5]}).json()["found"] == [True, True]
+    assert post(client, route, {"taps": []}).json()["taps"] == [1.5, 5.5]
     Recording.objects.filter(clip=second.clip).update(reserved=True)
     assert client.get(f"/api/v1/pointings/{second.pk}/audio/").status_code == 404
     assert onward(learner).endswith("/wheezes/")
@@ -146,3 +147,18 @@ def test_only_a_revealed_question_can_be_reviewed(library, learner, cohort):
         factories.assessment(cohort, feedback="closed", closes_at=timezone.now() + timedelta(1)), ada
     )
     assert signed_in(ada).get(f"/quiz/{withheld.pk}/?question=1").url.endswith("/result/")
+
+
+def test_naming_one_sound_throughout_passes_no_unit():
+    for unit in (*UNITS.values(), PLACEMENT):
+        pools = {label: [drawing.Candidate(f"{label} {n}", label) for n in range(30)] for label in unit.options}
+        for seed in range(20):
+            clips = starting.fading(pools, unit.length, unit.fade, drawing.new_to([]), Random(seed))
+            assert max(Counter(one.patient for one in clips).values()) < unit.to_pass
+
+
+def test_a_case_follows_the_four_sounds(library, monkeypatch):
+    monkeypatch.setattr(path, "next_case_url", lambda learner: "/cases/next/")
+    resident = factories.member("resident", "resident")
+    take(resident, "placement")
+    assert onward(resident) == "/cases/next/"

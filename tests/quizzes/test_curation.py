@@ -13,6 +13,7 @@ from quizzes.curation import batches
 from quizzes.curation.models import Batch
 from quizzes.sounds import importing, library, preparing
 from quizzes.sounds.models import Clip, Recording
+from tests import factories
 from tests.factories import command, signed_in
 
 pytestmark = pytest.mark.django_db

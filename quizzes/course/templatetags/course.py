@@ -33,4 +33,4 @@ def unit_outcome(attempt: Attempt) -> str:
     if this.right >= (unit := UNITS[this.unit]).to_pass:
         return "You have passed this unit."
     then = "Its sounds come back later." if len(place.scores(unit)) >= TRIES else "You get a second try."
-    return f"This unit is passed with {unit.to_pass} right answers to clips that you have played. {then}"
+    return f"Not passed yet: it takes {unit.to_pass} right answers to clips that you have played. {then}"
