@@ -48,6 +48,8 @@ def archive(user: User) -> IO[bytes]:
         ],
         "cases_written": list(user.written_cases.values("title", "history", "answer", "others", "explanation")),
         "problem_reports": list(user.problems.values("clip", "note", "created_at")),
+        "lesson_revisions": list(user.lesson_revisions.values("lesson", "changes", "created_at")),
+        "lesson_signatures": list(user.lesson_signatures.values("lesson", "name", "role", "signed_at")),
         "recordings": list(
             user.uploads.values("id", "name", "created_at", "prediction__label", "prediction__probabilities")
         ),

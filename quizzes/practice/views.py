@@ -7,13 +7,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from classifier.findings import display
-from quizzes.attempts.hints import LISTEN_FOR
 from quizzes.attempts.views import start_and_open
 from quizzes.common.errors import Conflict
 from quizzes.common.pages import next_page, page_of
 from quizzes.people.access import learner_required, open_to_learners, user_of
 from quizzes.people.models import Level, User
-from quizzes.practice import chest, drills, export, lessons, mistakes, progress, rounds, schedule
+from quizzes.practice import chest, drills, export, lessons, mistakes, progress, reviewing, rounds, schedule
 from quizzes.practice.api import DrillSerializer, RoundSerializer
 from quizzes.sounds import library
 from quizzes.sounds.browsing import FilterForm
@@ -35,8 +34,13 @@ def _learner(request: HttpRequest) -> User | None:
 @open_to_learners
 def learn(request: HttpRequest) -> HttpResponse:
     clips = library.quiz_clips().filter(textbook=True).defer("waveform")
-    cards = [(lesson, library.clearest(clips.filter(detail=key)).first()) for key, lesson in lessons.LESSONS.items()]
-    return render(request, "practice/learn.html", {"cards": cards, "chest": chest.sides()})
+    wordings = reviewing.wordings()
+    context = {
+        "cards": [(one, library.clearest(clips.filter(detail=key)).first()) for key, one in wordings.items()],
+        "unreviewed": sum(not one.signatures for one in wordings.values()),
+        "chest": chest.sides(),
+    }
+    return render(request, "practice/learn.html", context)
 
 
 @open_to_learners
@@ -47,9 +51,8 @@ def lesson(request: HttpRequest, key: str) -> HttpResponse:
         raise Http404
     keys = list(lessons.LESSONS)
     context = {
-        "lesson": lessons.LESSONS[key],
-        "listen_for": LISTEN_FOR[key],
-        "confused": [(lessons.LESSONS[other], how) for other, how in lessons.LESSONS[key]["confused"].items()],
+        "lesson": reviewing.wordings()[key],
+        "hertz": lessons.LESSONS[key]["hertz"],
         "examples": lessons.examples(key),
         "next": lessons.LESSONS[keys[keys.index(key) + 1]] if key != keys[-1] else None,
     }
@@ -112,15 +115,10 @@ def drill(request: HttpRequest, first: str, second: str) -> HttpResponse:
         context |= {"dataset": dataset, "length": drills.length_of(pools)}
     except Conflict as refusal:
         dataset, context["refusal"] = None, str(refusal)
-    context["sides"] = [
-        {
-            "label": label,
-            "clip": drills.example(label, dataset.key if dataset else ""),
-            "listen_for": LISTEN_FOR[label],
-            "lessons": lessons.of_class(label),
-        }
-        for label in pair
-    ]
+    wordings = reviewing.wordings()
+    taught = {label: [wordings[one["key"]] for one in lessons.of_class(label)] for label in pair}
+    context["sides"] = [(label, drills.example(label, dataset.key if dataset else ""), taught[label]) for label in pair]
+    context["reviewed"] = all(one.signatures for side in taught.values() for one in side)
     return render(request, "practice/drill.html", context)
 
 

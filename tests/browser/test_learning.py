@@ -142,6 +142,60 @@ def test_lesson_practice_progress_and_account(site, visit, width):
     expect(page.get_by_role("alert")).to_contain_text("do not match")
 
 
+@both_widths
+def test_a_confused_pair_brings_its_drill_and_its_mistakes_are_kept(site, visit, width):
+    page = visit(site, width)
+    steps.start_quiz(page)
+    swapped = {"wheezes": "rhonchi", "rhonchi": "wheezes"}
+    steps.answer_all(page, [swapped.get(one, one) for one in steps.truths(site, page)])
+    page.goto("/progress/")
+    steps.press(page, "Review your mistakes", "link")
+    expect(page.locator(".mistakes a").first).to_contain_text(re.compile("You said (wheezes|rhonchi)"))
+    steps.check_page(page)
+
+    page.goto("/practice/")
+    page.locator(".menu summary").click()
+    menu, sections = (page.locator(one).bounding_box() for one in (".menu .card", ".sections"))
+    assert menu["y"] >= sections["y"] + sections["height"]
+    page.locator(".menu summary").click()
+    steps.press(page, "Tell them apart", "link")
+    expect(page.get_by_role("link", name="Lesson:")).to_have_text(["Lesson: wheezes", "Lesson: rhonchi"])
+    steps.check_page(page)
+    steps.press(page, "Start the drill")
+    expect(page.locator(".answer")).to_have_count(2)
+    steps.answer_all(page, steps.truths(site, page))
+    page.goto("/practice/")
+    expect(page.locator("#due-drill")).to_have_count(0)
+
+
+def test_a_clinician_edits_and_signs_a_lesson_whose_sound_comes_first(site, visit):
+    page = visit(site, 390)
+    steps.as_educator(site, page)
+    page.goto("/learn/stridor/")
+    expect(page.locator("article [data-play]").first).to_be_in_viewport(ratio=1)
+    steps.press(page, "Edit this lesson", "link")
+    page.get_by_label("Usual causes").fill("Croup, on our wards.")
+    steps.check_page(page)
+    steps.press(page, "Save the lesson")
+    steps.press(page, "Review and sign", "link")
+    page.get_by_label("Your clinical role").fill("paediatrician")
+    page.get_by_label("I am a clinician").check()
+    steps.check_page(page)
+    steps.press(page, "Sign as reviewed")
+    expect(page.locator("#review")).to_contain_text("Reviewed by Owner, paediatrician")
+    expect(page.locator(".prose")).to_contain_text("Croup, on our wards.")
+
+
+def test_a_table_says_when_it_hides_columns(site, visit):
+    page = visit(site, 1280, reduced_motion="reduce")
+    page.goto("/model/")
+    cue = "(shown) => (getComputedStyle(document.querySelector('.scrolls'), '::before').display === 'block') === shown"
+    for width, hides in ((1280, False), (320, True), (1280, False)):
+        page.set_viewport_size({"width": width, "height": 844})
+        assert page.locator(".scrolls").first.evaluate("(one) => one.scrollWidth > one.clientWidth") == hides
+        page.wait_for_function(cue, arg=hides)
+
+
 def test_every_page_is_accessible(site, visit):
     page = visit(site)
     for path in ("/", "/sign-in/", "/sign-up/", "/password/reset/", "/password/set/a/b/", "/progress/", "/nothing/"):

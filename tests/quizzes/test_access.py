@@ -125,6 +125,8 @@ def world(db, colleague, educator, outsider):
     allowed["fetch-set"] = reverse("fetch-set", args=["kauh"]), {"educator", "owner", "another educator"}
     allowed["write-case"] = reverse("write-case"), {"educator", "owner", "another educator"}
     allowed["case"] = reverse("case", args=[case.key]), {"learner", "classmate", "educator"}
+    for name, path in routes("edit-lesson sign-lesson", "wheezes").items():
+        allowed[name] = path, {"educator", "owner", "another educator"}
     for name in ("start-assessment", "api:sittings"):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}
