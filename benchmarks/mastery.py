@@ -14,7 +14,7 @@ from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.schedule import LENGTH, SIZES
+from benchmarks.schedule import LENGTH
 from classifier.findings import CLASSES
 from quizzes.attempts import drawing
 from quizzes.attempts.drawing import Candidate
@@ -22,6 +22,8 @@ from quizzes.practice import schedule
 from quizzes.practice.schedule import Trial
 
 ANSWERS, DRILL_LENGTH = 200, 10
+SIZES = (60, 60, 60, 14)
+"""Clips of each class. Rhonchi are as scarce as real ones, and so repeat."""
 NOW = datetime(2030, 1, 1, tzinfo=UTC)
 POOLS = {label.value: [Candidate(1000 * n + k, f"{n}/{k}") for k in range(SIZES[n])] for n, label in enumerate(CLASSES)}
 LABELS = list(POOLS)

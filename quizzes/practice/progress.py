@@ -42,6 +42,8 @@ class Progress:
     confidence: list[tuple[str, Tally]]
     mastery: dict[str, schedule.Mastery]
     unplayed: int
+    narrow: int
+    """Answers with fewer than four options, as in a drill."""
     peers: Peers | None
     published: dict[str, dict[str, float]]
     advice: str
@@ -77,6 +79,7 @@ def of(learner: User, dataset: str = "") -> Progress | None:
         ],
         mastery=mastery,
         unplayed=sum(one.seconds is None for one in history),
+        narrow=sum(len(attempts[one.attempt_id].options) < len(LABELS) for one in given),
         peers=_peers(learner, dataset),
         published={level: group.accuracy for level, group in KIM.items()},
         advice=advice(mastery, schedule.needs(history, LABELS, now), everything),

@@ -69,6 +69,7 @@ def test_a_drill_has_two_options_runs_from_clear_to_subtle_and_earns_half_steps(
     assert all(one == sorted(one) for one in priors.values())
     factories.finish(attempt, seconds=4)
     assert progress.of(learner).mastery["wheezes"].run == len(priors["wheezes"]) // 2
+    assert "10 of these had fewer than four options" in signed_in(learner).get("/progress/").text
 
 
 def test_a_drill_keeps_to_the_sounds_that_were_confused(library, learner):
