@@ -77,7 +77,8 @@ def _crackles(said: str, spans: Spans, heard: Heard, acoustics: Acoustics, durin
     toneless = "It holds no note, which wheezes and rhonchi do." if said in TONAL and not acoustics.tones else ""
     if not spans:
         return toneless
-    facts = f"crackles are marked in {_count(len(spans), 'place')}{during}, first at {spans[0][0]:.1f} s."
+    start, end = max(spans, key=lambda span: span[1] - span[0])
+    facts = f"crackles are marked in {_count(len(spans), 'place')}{during}: listen from {start:.1f} to {end:.1f} s."
     inside = sum(end - start for start, end in spans)
     elsewhere = max(len(acoustics.pops) - len(heard.pops), 1) / max(CLIP_SECONDS - inside, 0.1)
     if len(heard.pops) >= MIN_POPS and len(heard.pops) / inside >= CLUSTERED * elsewhere:

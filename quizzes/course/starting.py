@@ -65,6 +65,6 @@ def start_unit(*, learner: User, unit: Unit) -> Attempt:
     attempt.title = unit.title
     attempt.save(update_fields=["title"])
     Run.objects.create(attempt=attempt, unit=unit.key)
-    if unit.new:
+    if unit.new and not Pointing.objects.filter(attempt__learner=learner, label=unit.new, taps__isnull=False).exists():
         _ask_to_point(attempt, unit.new, [*shown, *(one.clip for one in clips)])
     return attempt

@@ -24,6 +24,13 @@ def continue_course(user: User | AnonymousUser) -> dict[str, Any]:
 
 
 @register.simple_tag
+def unit_due(user: User) -> bool:
+    """The learner has begun the course, and not finished it."""
+    place = standing.of(user.pk)
+    return bool(place.tries and place.due)
+
+
+@register.simple_tag
 def unit_outcome(attempt: Attempt) -> str:
     place = standing.of(attempt.learner_id)
     if not (this := next((one for one in place.tries if one.attempt == attempt.pk), None)):
