@@ -83,10 +83,12 @@ def test_every_sound_has_a_lesson_that_admits_its_lack_of_review(library, client
         )
 
 
-def test_examples_come_from_different_patients_before_the_manikin_and_the_simulator(db):
-    simulated, manikin = (factories.clip("wheezes", dataset=key, prior=-5) for key in ("simulator", "hls-cmds"))
+def test_examples_come_from_each_data_set_and_then_from_other_patients(db):
+    simulated = factories.clip("wheezes", dataset="simulator", prior=-5)
     first, _, second = (factories.clip("wheezes", patient=patient) for patient in "aab")
-    assert lessons.examples("wheezes") == [first, second, manikin, simulated]
+    assert lessons.examples("wheezes") == [first, second, simulated]
+    manikin = factories.clip("wheezes", dataset="hls-cmds", prior=-5)
+    assert lessons.examples("wheezes") == [first, manikin, simulated]
 
 
 def test_reserved_clips_appear_nowhere(library, learner):
