@@ -23,7 +23,7 @@ class Listener(ABC):
 
     @abstractmethod
     def predict(self, sound: Sound, *, dataset: str = "", patient: str = "") -> Verdict:
-        """A training patient is scored by the one fold that never heard them, anyone else by all folds."""
+        """A training patient is scored by the one fold that never heard them, anyone else by several folds."""
 
     def predict_clip(self, sound: Sound, *, dataset: str = "", patient: str = "") -> Verdict:
         """As `predict`, for a quiz, where every class is equally likely. A model with one prior answers alike."""

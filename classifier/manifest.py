@@ -10,7 +10,8 @@ from safetensors import SafetensorError, safe_open
 from classifier.errors import ModelError
 from classifier.methods.names import OWN
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that can be read. It added the encoders, the readers, a second prior and the measure of familiarity."""
 MAX_FOLDS = 20
 SHIPPED = Path(__file__).parent / "weights" / "model.safetensors"
 
@@ -25,6 +26,8 @@ class Manifest:
     """Every training patient, and the one fold that never heard them."""
     training: dict[str, dict[str, dict[str, int]]]
     """Counts of recordings and patients, by data set and label."""
+    format: int = 1
+    """The oldest format that holds this model, so that published methods' files still open in Auscult 0.1."""
 
     @property
     def method(self) -> str:
@@ -36,7 +39,7 @@ class Manifest:
         return bool(self.recipe.get("library"))
 
     def as_metadata(self) -> dict[str, str]:
-        return {"auscult": json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)}
+        return {"auscult": json.dumps(asdict(self), sort_keys=True)}
 
     @classmethod
     def read(cls, path: Path, *, called: str = "") -> "Manifest":
@@ -50,6 +53,6 @@ class Manifest:
             held_out, recipe = dict(content["held_out"]), dict(content["recipe"])
             if not 1 <= recipe["folds"] <= MAX_FOLDS or not set(held_out.values()) <= set(range(recipe["folds"])):
                 raise ValueError("folds")
-            return cls(str(content["version"])[:40], recipe, held_out, dict(content["training"]))
+            return cls(str(content["version"])[:40], recipe, held_out, dict(content["training"]), content["format"])
         except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
             raise ModelError(f"{called or path} is not an Auscult model file, or is damaged.") from error

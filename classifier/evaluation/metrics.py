@@ -100,6 +100,26 @@ def coverage(confidence: Array, right: Array) -> list[Figures]:
     ]
 
 
+def alarms(splits: Array, abnormal: Array, called: Array, patients: Array) -> dict[str, Figures]:
+    """For each of a publisher's splits, the share of normal and of abnormal recordings that were called abnormal."""
+    return {
+        str(split): {
+            name: proportion(called[rows], patients[rows])
+            for name, rows in (("false_alarms", (splits == split) & ~abnormal), ("found", (splits == split) & abnormal))
+        }
+        for split in dict.fromkeys(splits)
+        if split
+    }
+
+
+def flagging(flagged: Array, right: Array, confidence: Array, patients: Array) -> Figures:
+    """The share flagged, and the accuracy and mean confidence on either side of the flag."""
+    return {"share": share(flagged)} | {
+        name: proportion(right[rows], patients[rows]) | {"confidence": share(confidence[rows])}
+        for name, rows in (("flagged", flagged), ("unflagged", ~flagged))
+    }
+
+
 def challenge_score(adventitious: Array, called: Array) -> Figures:
     """SPRSound's score: the mean of the arithmetic and harmonic means of sensitivity and specificity."""
     sensitivity, specificity = share(called[adventitious]), share(~called[~adventitious])

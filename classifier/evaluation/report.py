@@ -10,7 +10,7 @@ import numpy as np
 from classifier.datasets import DATASETS, SIMULATOR, own
 from classifier.datasets.base import Source, age_band
 from classifier.decoding import load
-from classifier.evaluation import metrics
+from classifier.evaluation import metrics, quiz
 from classifier.evaluation.metrics import Array, Figures
 from classifier.findings import ABNORMAL, CLASSES, MIXED, Finding, Origin
 from classifier.listener import Listener
@@ -41,17 +41,24 @@ def evaluate(model: Listener, sources: Sequence[Source], progress: Progress = un
     for source in tracked(sources, "Scoring recordings", progress):
         if (single := own.standing_alone(source)) is not source and single.patient_key in model.manifest.held_out:
             source, alone = single, alone + 1  # it named no patient in training
-        if DATASETS[source.dataset].origin is Origin.PATIENT and model.may_have_heard(source.dataset, source.patient):
+        dataset = DATASETS[source.dataset]
+        # A model retrained on a library knows the site's patients by pseudonym, so their names here match nobody.
+        renamed = model.manifest.knows_pseudonyms and dataset in own.DATASETS.values()
+        if dataset.origin is Origin.PATIENT and model.may_have_heard(dataset.key, "" if renamed else source.patient):
             unscorable += 1
         elif not source.distractor:
             verdict = model.predict(load(source.path, rate=model.rate), dataset=source.dataset, patient=source.patient)
             groups[source.dataset].append(Scored(source, verdict))
+    asked = quiz.ask(model, [one.source for group in groups.values() for one in group], progress)
+    development = model.manifest.recipe.get("development_folds", ())
+    untuned = {patient for patient, fold in model.manifest.held_out.items() if fold not in development}
     groups[SIMULATOR.key] = _simulated(model, progress)
     scorable = [key for key, group in groups.items() if _single(group)]
     return {
         "model": model.manifest.version,
         "unnamed_patients_left_out": unscorable,
         "split_by_recording": alone,
+        "quiz": quiz.figures(asked, untuned),
         "datasets": {key: _dataset(model, key, groups[key]) for key in tracked(scorable, "Resampling", progress)},
     }
 
@@ -118,6 +125,10 @@ def _dataset(model: Listener, key: str, group: Sequence[Scored]) -> Figures:
             ),
         },
         "called_unusable": metrics.share(np.array([bool(one.verdict.unusable) for one in single])),
+        "unfamiliar": metrics.flagging(
+            np.array([one.verdict.unfamiliar for one in single]), called == truth, confidence, patients
+        ),
+        "splits": metrics.alarms(np.array([one.source.split for one in single]), truth > 0, called > 0, patients),
         "breakdowns": {
             "device": _breakdown(single, lambda source: source.device),
             "site": _breakdown(single, lambda source: source.site),

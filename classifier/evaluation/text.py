@@ -3,6 +3,13 @@
 from typing import Any
 
 Figures = dict[str, Any]
+QUIZ_GROUPS = {
+    "standard": "The standard quiz's clips",
+    "standard_untuned": "The same, of patients never used for tuning",
+    "evidenced": "Well evidenced clips",
+    "thin": "Thin clips",
+    "all": "All clips",
+}
 
 
 def percent(share: float | None) -> str:
@@ -56,6 +63,15 @@ def _dataset(one: Figures) -> list[str]:
         f"  Normal called rhonchi: {percent(one['rhonchi']['normal_called_rhonchi'])}; "
         f"called unusable: {percent(one['called_unusable'])}",
     ]
+    unfamiliar = one["unfamiliar"]
+    lines.append(
+        f"  Flagged as unfamiliar: {percent(unfamiliar['share'])}; right on {proportion(unfamiliar['flagged'])} "
+        f"of those, and {proportion(unfamiliar['unflagged'])} of the rest"
+    )
+    lines += [
+        f"  False alarms, {split} split: {proportion(part['false_alarms'])}; found: {proportion(part['found'])}"
+        for split, part in one["splits"].items()
+    ]
     if mixed["n"]:
         lines.append(
             f"  Of {mixed['n']} mixed recordings: {percent(mixed['called_abnormal'])} called abnormal, "
@@ -78,10 +94,38 @@ def _dataset(one: Figures) -> list[str]:
     return lines
 
 
+def _quiz(one: Figures) -> list[str]:
+    lines = ["", f"{one['name']}, as quiz clips with an even prior: the share of each class named rightly"]
+    for group, title in QUIZ_GROUPS.items():
+        if part := one.get(group):
+            classes = (f"{name} {percent(own['value'])} of {own['n']}" for name, own in part["classes"].items())
+            lines += [f"  {title}: mean {proportion(part['mean'])}", f"    {', '.join(classes)}"]
+    return lines
+
+
+def describe_comparison(comparison: Figures) -> str:
+    """Two models side by side, as `side_by_side.compare` scored them."""
+    lines = [f"Old model {comparison['old']}, new model {comparison['new']}. Brackets hold 95% intervals, by patient."]
+    for one in comparison["datasets"]:
+        lines += ["", f"{one['name']}: {one['new']['clips']} clips of {one['new']['patients']} patients"]
+        if one["old_may_have_heard"]:
+            lines.append("  The old model may have trained on these patients, which would flatter it.")
+        lines.append(f"  {'named rightly':<14}{'old':>24}{'new':>24}{'change':>26}")
+        sides = [
+            side["classes"] | {"mean": side["mean"], "AUC": side["auc"]}
+            for side in map(one.get, ("old", "new", "gain"))
+        ]
+        for name in sides[0]:
+            old, new, gain = (proportion(side[name]) for side in sides)
+            lines.append(f"  {name:<14}{old:>24}{new:>24}{gain:>26}  {sides[2][name]['change']}")
+    return "\n".join(lines)
+
+
 def describe(figures: Figures) -> str:
     lines = [f"Model {figures['model']}. Brackets hold 95% intervals, resampled by patient."]
     if left_out := figures["unnamed_patients_left_out"]:
-        lines.append(f"{left_out} recordings were left out: they name no patient, so the model may have heard them.")
+        lines.append(f"{left_out} recordings were left out: the model may have heard them under another name, or none.")
     if alone := figures["split_by_recording"]:
         lines.append(f"{alone} recordings named no patient in training. If some share one, these figures flatter.")
+    lines += [line for one in figures["quiz"].values() for line in _quiz(one)]
     return "\n".join(lines + [line for one in figures["datasets"].values() for line in _dataset(one)])

@@ -1,7 +1,7 @@
 """Draws training batches and their targets."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +10,19 @@ from numpy.random import Generator
 from torch import Tensor
 
 from classifier.audio import Samples
-from classifier.findings import ABNORMAL, MIXED, Finding, Origin
+from classifier.findings import ABNORMAL, MIXED, Distractor, Finding, Origin
 from classifier.network import OUTPUTS, STRIDE
-from classifier.training import augmentation
+from classifier.training import artefacts, augmentation
 from classifier.training.examples import Example
 from classifier.training.recipe import Recipe
 
 # Nearer to even than the data is, without wearing out the few rhonchi.
 LABEL_SHARES = {Finding.NORMAL: 0.42, Finding.CRACKLES: 0.27, Finding.WHEEZES: 0.2, Finding.RHONCHI: 0.06, MIXED: 0.05}
 GRAFTED = "grafted"
+PATIENT_KINDS = ("timed", "untimed")
+NO_FOLD = -1
+NOISY_DB = 14
+"""A normal recording that is burstier than this lends its noises to other examples."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Batch:
     frame_targets: Tensor
     """(batch, frames, outputs); NaN where the truth is unknown."""
     clip_targets: Tensor
+    folds: Tensor
+    """The fold that must not hear each example, or `NO_FOLD`."""
 
 
 def targets(example: Example, frames: int, frame_seconds: float) -> tuple[Samples, Samples]:
@@ -52,55 +58,82 @@ def targets(example: Example, frames: int, frame_seconds: float) -> tuple[Sample
 
 
 class Sampler:
-    def __init__(self, examples: Sequence[Example], recipe: Recipe) -> None:
-        self.recipe, self.rate = recipe, recipe.features.rate
+    """One stream serves every fold. All patients mixed into an example share a fold, which alone skips it."""
+
+    def __init__(self, examples: Sequence[Example], recipe: Recipe, held_out: Mapping[str, int]) -> None:
+        self.recipe, self.rate, self.held_out = recipe, recipe.features.rate, held_out
         self.length = recipe.crop_frames * STRIDE * recipe.features.hop
         pools: dict[tuple[str, str], list[Example]] = defaultdict(list)
+        self.normals: dict[int, list[Example]] = defaultdict(list)
+        self.noises: dict[int, list[Example]] = defaultdict(list)
         for example in examples:
             kind = _kind(example)
+            if example.spoiled:
+                self.noises[self._fold(example)].append(example)
+                continue
             pools[kind, example.distractor or example.label].append(example)
-            if kind in ("timed", "untimed") and not example.findings:
+            if kind in PATIENT_KINDS and not example.findings:
                 pools[GRAFTED, kind].append(example)
+                self.normals[self._fold(example)].append(example)
+                if artefacts.burstiness(example.samples, self.rate) > NOISY_DB:
+                    self.noises[self._fold(example)].append(example)
+        self.voices = pools.get(("distractors", Distractor.SPEECH), [])
         self.entries: list[tuple[str, Example]] = []
         weights = []
         for (kind, label), pool in pools.items():
             siblings = sum(_label_share(*other) for other in pools if other[0] == kind)
             # A patient with many recordings counts for more than one with few, but not in proportion.
             sizes = Counter(example.patient for example in pool)
-            damped = np.array([sizes[example.patient] ** -0.5 for example in pool])
+            damped = np.array([sizes[one.patient] ** -0.5 * (recipe.thin if one.thin else 1) for one in pool])
             weights.append(getattr(recipe, kind) * _label_share(kind, label) / siblings * damped / damped.sum())
             self.entries += [(kind, example) for example in pool]
         self.weights = np.concatenate(weights) / np.concatenate(weights).sum()
-        self.normals = [example for kind, example in self.entries if kind == GRAFTED]
 
     def batch(self, rng: Generator) -> Batch:
-        chosen = rng.choice(len(self.entries), self.recipe.batch, p=self.weights)
-        drawn = [self._prepared(kind, example, rng) for kind, example in (self.entries[int(at)] for at in chosen)]
         frames = self.recipe.crop_frames
-        per_frame, whole = zip(
-            *(targets(one, frames, self.length / self.rate / frames) for one, _ in drawn), strict=True
-        )
-        samples = np.stack([samples for _, samples in drawn], dtype=np.float32)
-        return Batch(
-            torch.from_numpy(samples), torch.from_numpy(np.stack(per_frame)), torch.from_numpy(np.stack(whole))
-        )
+        seconds = self.length / self.rate / frames
+        rows = []
+        for index in rng.choice(len(self.entries), self.recipe.batch, p=self.weights):
+            kind, example = self.entries[int(index)]
+            example = self._cropped(example, rng)
+            if kind == GRAFTED:
+                example = augmentation.grafted(example, self.rate, rng)
+            samples, fold = self._disturbed(example, rng)
+            rows.append((samples.astype(np.float32), *targets(example, frames, seconds), fold))
+        return Batch(*(torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True)))
 
-    def _prepared(self, kind: str, example: Example, rng: Generator) -> tuple[Example, Samples]:
-        recipe, rate = self.recipe, self.rate
-        example = augmentation.crop(example, self.length, rate, recipe.speed, rng)
-        if kind == GRAFTED:
-            example = augmentation.grafted(example, rate, rng)
-        samples = example.samples
+    def _fold(self, example: Example) -> int:
+        return self.held_out.get(example.patient, NO_FOLD)
+
+    def _cropped(self, example: Example, rng: Generator) -> Example:
+        return augmentation.crop(example, self.length, self.rate, self.recipe.speed, rng)
+
+    def _disturbed(self, example: Example, rng: Generator) -> tuple[Samples, int]:
+        """The example as another room and stethoscope would give it, and the fold of the patients in it."""
+        recipe, rate, samples, fold = self.recipe, self.rate, example.samples, self._fold(example)
+        lender = int(rng.integers(recipe.folds)) if fold == NO_FOLD else fold
+
+        def one_of(pool: Sequence[Example]) -> Samples:
+            return self._cropped(pool[int(rng.integers(len(pool)))], rng).samples
+
         if not example.distractor and rng.random() < recipe.background:
-            if self.normals and rng.random() < 0.7:
-                normal = self.normals[rng.integers(len(self.normals))]
-                other = augmentation.crop(normal, self.length, rate, recipe.speed, rng)
-                samples = augmentation.mixed(samples, other.samples, rng.uniform(-15, -2), rate)
+            if self.normals[lender] and rng.random() < 0.6:
+                other, fold = one_of(self.normals[lender]), lender
+                samples = augmentation.mixed(samples, other, rng.uniform(-15, -2), rate)
             else:
                 samples = augmentation.with_heartbeat(samples, rate, rng)
+        if not example.distractor and rng.random() < recipe.bursts:
+            if self.noises[lender] and rng.random() < 0.85:
+                samples, fold = artefacts.with_bursts(samples, one_of(self.noises[lender]), rate, rng), lender
+            elif self.voices:
+                samples = artefacts.with_bursts(samples, one_of(self.voices), rate, rng)
+        if rng.random() < recipe.hum:
+            samples = artefacts.with_hum(samples, rate, rng)
+        if rng.random() < recipe.tubing:
+            samples = artefacts.through_tubing(samples, rate, rng)
         if rng.random() < recipe.device_filter:
             samples = augmentation.through_device(samples, rate, rng)
-        return example, samples
+        return samples, fold
 
 
 def _kind(example: Example) -> str:
@@ -113,4 +146,4 @@ def _kind(example: Example) -> str:
 
 
 def _label_share(kind: str, label: str) -> float:
-    return LABEL_SHARES[label] if kind in ("timed", "untimed") else 1.0
+    return LABEL_SHARES[label] if kind in PATIENT_KINDS else 1.0

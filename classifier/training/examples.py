@@ -1,14 +1,16 @@
 """The recordings that training draws from, and their division by patient."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from classifier.audio import Samples
-from classifier.datasets import DATASETS, SIMULATOR
-from classifier.datasets.base import Source
+from classifier.datasets import DATASETS, SIMULATOR, sprsound
+from classifier.datasets.base import Skipped, Source, patient_key
 from classifier.decoding import load
+from classifier.errors import AudioError
 from classifier.findings import CLASSES, Distractor, Event, Finding, Origin, abnormal_families, label_of
 from classifier.progress import Progress, tracked
 from classifier.simulator import simulate
@@ -28,6 +30,9 @@ class Example:
     events: tuple[Event, ...] = ()
     patient: str = ""
     distractor: Distractor | None = None
+    split: str = ""
+    spoiled: bool = False
+    """Too noisy for its data set to label. It only lends its noise to other examples."""
 
     @property
     def origin(self) -> Origin:
@@ -36,6 +41,11 @@ class Example:
     @property
     def label(self) -> str:
         return label_of(self.findings)
+
+    @property
+    def thin(self) -> bool:
+        """Whether an abnormal label rests on a single marked event."""
+        return len({(one.start, one.end) for one in self.events if one.finding is not Finding.NORMAL}) == 1
 
 
 def recorded(sources: Sequence[Source], rate: int, progress: Progress) -> list[Example]:
@@ -56,9 +66,21 @@ def recorded(sources: Sequence[Source], rate: int, progress: Progress) -> list[E
             source.events,
             source.patient_key,
             source.distractor,
+            source.split,
         )
         for source in tracked(usable, "Reading recordings", progress)
     ]
+
+
+def spoiled(skipped: Sequence[Skipped], rate: int) -> list[Example]:
+    """The recordings that SPRSound marks as poor quality: real rubbing, crying and talk."""
+    examples = []
+    for one in skipped:
+        if "poor quality" in one.reason and (name := sprsound.NAME.fullmatch(one.path.stem)):
+            with suppress(AudioError):  # some last under a second
+                samples, key = load(one.path, rate=rate).samples, sprsound.DATASET.key
+                examples.append(Example(samples, key, patient=patient_key(key, name["patient"]), spoiled=True))
+    return examples
 
 
 def synthetic(count: int, rate: int, seed: int, progress: Progress) -> list[Example]:
@@ -75,6 +97,6 @@ def synthetic(count: int, rate: int, seed: int, progress: Progress) -> list[Exam
     return examples
 
 
-def patient_folds(examples: Sequence[Example], folds: int) -> dict[str, int]:
+def patient_folds(examples: Sequence[Example], folds: int, known: Mapping[str, int] | None = None) -> dict[str, int]:
     patients = (one for one in examples if one.origin is Origin.PATIENT)
-    return assign_folds(((one.patient, one.dataset, one.label) for one in patients), folds)
+    return assign_folds(((one.patient, one.dataset, one.label) for one in patients), folds, known)

@@ -1,114 +1,140 @@
 """A whole training run: read, split by patient, fit every fold, calibrate, save."""
 
 import hashlib
-import os
 import shutil
-from collections.abc import Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
-from threading import Event
 
 import numpy as np
 import torch
 
 from classifier import model
-from classifier.datasets.base import Source
+from classifier.datasets.base import Skipped, Source
+from classifier.encoders.shared import Encoders
 from classifier.errors import DataError
+from classifier.familiarity import TRAITS
 from classifier.features import Features
-from classifier.manifest import Manifest
-from classifier.network import Network
+from classifier.fold import Fold, scores_of
+from classifier.manifest import FORMAT, Manifest
 from classifier.progress import Progress, tracked, unreported
+from classifier.training.batches import Sampler
 from classifier.training.calibration import calibrate
-from classifier.training.examples import Example, patient_folds, recorded, synthetic
-from classifier.training.fitting import fit, new_network
+from classifier.training.examples import Example, patient_folds, recorded, spoiled, synthetic
+from classifier.training.fitting import fit, new_fold
 from classifier.training.folds import counts_of
 from classifier.training.recipe import Recipe
+from classifier.training.warm_start import Counts, inherit, inherited_counts
 
 # Simulated sounds that no network trained on join the calibration, so that it works when a class has no patients.
 ANCHORS_PER_CLASS = 5
+MOST_CALIBRATED = 4_000
 
 
-def train(sources: Sequence[Source], out: Path, recipe: Recipe, progress: Progress = unreported) -> Manifest:
+def train(
+    sources: Sequence[Source],
+    out: Path,
+    recipe: Recipe,
+    progress: Progress = unreported,
+    *,
+    skipped: Sequence[Skipped] = (),
+    start: model.Model | None = None,
+    encoders: Encoders | None = None,
+) -> Manifest:
     """Write a model to `out`. An interrupted run with the same data and recipe goes on from `out`.partial."""
     rate = recipe.features.rate
-    real = recorded(sources, rate, progress)
-    held_out = patient_folds(real, recipe.folds)
+    real = recorded(sources, rate, progress) + spoiled(skipped, rate)
+    return train_on(real, out, recipe, progress, start=start, encoders=encoders)
+
+
+def train_on(
+    real: Sequence[Example],
+    out: Path,
+    recipe: Recipe,
+    progress: Progress = unreported,
+    *,
+    start: model.Model | None = None,
+    encoders: Encoders | None = None,
+) -> Manifest:
+    """With `start`, its patients keep their folds, and each fold goes on from the one that never heard them."""
+    held_out = _held_out(real, recipe, start)
+    examples = [one for one in real if not one.spoiled or one.patient in held_out]
+    examples += synthetic(recipe.synthetic_count, recipe.features.rate, recipe.seed, progress)
+    labelled = [one for one in examples if not one.spoiled]
+    counts = counts_of((one.patient, one.dataset, str(one.distractor or one.label)) for one in labelled)
+    counts = inherited_counts(start, counts) if start else counts
+    encoders = encoders or (start and start.encoders) or model.Model().encoders
+    assert encoders
+    features = start.features if start else Features.designed(recipe.features)
+    folds = {number: new_fold(recipe, number, len(counts)) for number in range(recipe.folds)}
+    if start:
+        inherit(start, folds, sorted(counts))
+
+    partial = out.with_name(f"{out.name}.partial")
+    checkpoint = partial / f"{_fingerprint(real, recipe, model.weights_of(features, encoders, [*folds.values()]))}.pt"
+    with closing(fit(folds, features, encoders, Sampler(examples, recipe, held_out), checkpoint)) as steps:
+        for done in steps:
+            progress("Training", done, recipe.steps)
+    finish(folds, features, encoders, labelled, held_out, counts, recipe, progress)
+
+    weights = model.weights_of(features, encoders, [*folds.values()])
+    described = asdict(recipe) | ({"started_from": start.manifest.version} if start else {})
+    manifest = Manifest(model.version_of(weights), described, held_out, counts, FORMAT)
+    model.save(out, weights, manifest)
+    shutil.rmtree(partial, ignore_errors=True)
+    return manifest
+
+
+def _held_out(real: Sequence[Example], recipe: Recipe, start: model.Model | None) -> dict[str, int]:
+    known = start.manifest.held_out if start else {}
+    held_out = patient_folds([one for one in real if not one.spoiled], recipe.folds, known)
     if len(held_out) < recipe.folds:
         raise DataError(
             f"Training needs at least {recipe.folds} patients, one for each fold, and the data has {len(held_out)}. "
             "Your own recordings need a manifest with a patient column. "
             "The manikin is not a patient, and ICBHI is kept for evaluation."
         )
-    partial = out.with_name(f"{out.name}.partial")
-    checkpoints = partial / _fingerprint(real, recipe)
-    checkpoints.mkdir(parents=True, exist_ok=True)
-    examples = real + synthetic(recipe.synthetic_count, rate, recipe.seed, progress)
-    features = Features.designed(recipe.features)
-    networks = _fit_folds(features, examples, held_out, recipe, checkpoints, progress)
-
-    anchors = [one for one in synthetic(ANCHORS_PER_CLASS, rate, recipe.seed + 1, unreported) if not one.distractor]
-    scored = [(one, held_out[one.patient]) for one in real if one.patient in held_out]
-    scored += [(one, index % recipe.folds) for index, one in enumerate(anchors)]
-    scores = np.stack(
-        [
-            model.peak_scores(model.frame_logits(features, [networks[fold]], one.samples)[0])[0].numpy()
-            for one, fold in tracked(scored, "Calibrating", progress)
-        ]
-    )
-    folds = [model.Fold(network) for network in networks]
-    for number, fold in enumerate(folds):
-        # A fold's own patients stay out of its calibration, as they stayed out of its training.
-        others = [index for index, (_, scorer) in enumerate(scored) if scorer != number]
-        calibrate(fold, [scored[index][0] for index in others], scores[others])
-
-    weights = model.weights_of(features, folds)
-    counts = counts_of((one.patient, one.dataset, str(one.distractor or one.label)) for one in examples)
-    manifest = Manifest(model.version_of(weights), asdict(recipe), held_out, counts)
-    model.save(out, weights, manifest)
-    shutil.rmtree(partial)
-    return manifest
+    return known | held_out
 
 
-def _fit_folds(
+def finish(
+    folds: Mapping[int, Fold],
     features: Features,
+    encoders: Encoders,
     examples: Sequence[Example],
-    held_out: dict[str, int],
+    held_out: Mapping[str, int],
+    counts: Counts,
     recipe: Recipe,
-    checkpoints: Path,
     progress: Progress,
-) -> list[Network]:
-    """Folds train side by side on one thread each, so that the result does not depend on the number of cores."""
-    networks = [new_network(recipe, fold) for fold in range(recipe.folds)]
-    done, stop = [0] * recipe.folds, Event()
-
-    def fit_fold(fold: int) -> None:
-        heard = [example for example in examples if held_out.get(example.patient) != fold]
-        for steps in fit(networks[fold], features, heard, recipe, fold, checkpoints / f"fold-{fold}.pt"):
-            done[fold] = steps
-            if stop.is_set():
-                return
-
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    # Every fold at once keeps all cores busy to the end, even when there are fewer cores than folds.
-    pool = ThreadPoolExecutor(recipe.folds if (os.cpu_count() or 1) > 1 else 1)
-    try:
-        pending = {pool.submit(fit_fold, fold) for fold in range(recipe.folds)}
-        while pending:
-            finished, pending = wait(pending, timeout=0.5, return_when=FIRST_EXCEPTION)
-            for future in finished:
-                future.result()
-            progress("Training", sum(done), recipe.steps * recipe.folds)
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
-        torch.set_num_threads(threads)
-    return networks
+) -> None:
+    """Fit what follows the networks. A fold's own patients stay out of it, as they stayed out of its training."""
+    breathing = [one for one in examples if not one.distractor]
+    if len(breathing) > MOST_CALIBRATED:
+        drawn = np.random.default_rng(recipe.seed).choice(len(breathing), MOST_CALIBRATED, replace=False)
+        breathing = [breathing[index] for index in sorted(drawn)]
+    anchors = synthetic(ANCHORS_PER_CLASS, features.spec.rate, recipe.seed + 1, unreported)
+    scorers = {one: held_out[one.patient] for one in breathing if one.patient in held_out}
+    scorers |= {one: index % recipe.folds for index, one in enumerate(one for one in anchors if not one.distractor)}
+    traits, scores = {}, {}
+    for one in tracked(dict.fromkeys([*breathing, *scorers]), "Calibrating", progress):
+        scoring = [folds[scorers[one]]] if scorers.get(one) in folds else []
+        heard = model.hear(features, encoders, scoring, one.samples)
+        traits[one] = heard.traits.numpy()
+        if scoring:
+            scores[one] = scores_of(heard.logits[0])
+    datasets = sorted(counts)
+    for number, fold in folds.items():
+        known = [one for one in breathing if scorers.get(one) != number]
+        fold.familiarity.fit(
+            [np.reshape([traits[one] for one in known if one.dataset == key], (-1, TRAITS)) for key in datasets]
+        )
+        others = [one for one in scores if scorers[one] != number]
+        calibrate(fold, others, torch.stack([scores[one] for one in others]), datasets, recipe.normal_share)
 
 
-def _fingerprint(examples: Sequence[Example], recipe: Recipe) -> str:
-    digest = hashlib.sha256(repr(recipe).encode())
+def _fingerprint(examples: Sequence[Example], recipe: Recipe, first_weights: dict[str, torch.Tensor]) -> str:
+    digest = hashlib.sha256(repr((recipe, model.version_of(first_weights))).encode())
     for example in examples:
         digest.update(repr((example.patient, sorted(example.findings), example.events)).encode())
         digest.update(example.samples.tobytes())

@@ -95,7 +95,7 @@ class FeedbackSerializer(serializers.Serializer):
 
 class OpinionSerializer(PredictionSerializer):
     class Meta(PredictionSerializer.Meta):
-        fields = ["label", "probabilities", "uncertain", "findings", "unusable", "heard_in_training"]
+        fields = ["label", "probabilities", "uncertain", "findings", "unusable", "unfamiliar", "heard_in_training"]
 
 
 class AidSerializer(serializers.Serializer):

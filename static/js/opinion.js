@@ -19,8 +19,10 @@ export function showOpinion(root, prediction, right) {
   outcome.replaceChildren(
     ...(typeof right === "boolean" ? [icon(right ? "right" : "wrong"), right ? " AI was right" : " AI was wrong"] : []),
   );
+  // Shares among four kinds of breathing mean nothing when it hears no breathing.
+  root.querySelector(".bars").hidden = Boolean(prediction.unusable);
   root.querySelector(".bars").replaceChildren(
-    ...Object.entries(prediction.probabilities).flatMap(([finding, share]) => [
+    ...Object.entries(prediction.unusable ? {} : prediction.probabilities).flatMap(([finding, share]) => [
       element("span", {}, capital(finding)),
       element("span", { class: "bar", "data-finding": finding, "--share": share }),
       element("span", {}, percent(share)),
@@ -28,6 +30,10 @@ export function showOpinion(root, prediction, right) {
   );
   const notes = [
     right === null && "It knows only these four classes, so it is not scored on this sound.",
+    prediction.unusable && "It finds no breathing to judge, so it gives no probabilities.",
+    prediction.unfamiliar &&
+      !prediction.unusable &&
+      "This sound is unlike those that it trained on, so it has lowered its confidence. Trust it less here.",
     prediction.findings.length > 1 && "It hears more than one finding at once.",
     typeof right === "boolean" &&
       (prediction.unusable || prediction.findings.length > 1) &&

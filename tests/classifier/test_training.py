@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,9 +10,10 @@ from classifier.evaluation.text import describe
 from classifier.findings import Event, Finding
 from classifier.model import Model
 from classifier.network import OUTPUTS, NetworkSpec
+from classifier.progress import unreported
 from classifier.training import fitting, run
 from classifier.training.batches import targets
-from classifier.training.examples import Example
+from classifier.training.examples import Example, recorded
 from classifier.training.recipe import Recipe
 from tests import factories
 
@@ -27,38 +30,62 @@ def sources(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def trained(sources, tmp_path_factory):
+def trained_file(sources, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "model.safetensors"
     run.train(sources, path, TINY)
-    return Model(path)
+    return path
 
 
-def test_a_stopped_run_goes_on_to_the_same_weights_and_no_fold_hears_its_patients(
-    sources, trained, tmp_path, monkeypatch
-):
-    heard, first_steps, stopping = {}, [], [True]
+@pytest.fixture(scope="module")
+def trained(trained_file):
+    return Model(trained_file)
 
-    def watched(network, features, examples, recipe, fold, checkpoint):
-        heard[fold] = {example.patient for example in examples}
-        for number, done in enumerate(fitting.fit(network, features, examples, recipe, fold, checkpoint)):
-            if not number:
-                first_steps.append(done)
-            if stopping and done == 3:
-                raise KeyboardInterrupt
-            yield done
+
+def test_a_stopped_run_goes_on_to_the_same_weights(sources, trained, tmp_path, monkeypatch):
+    steps = []
+
+    def stop_once(stage, done, total):
+        steps.extend([done] * (stage == "Training"))
+        if stage == "Training" and steps == [0, 1, 2, 3]:
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(fitting, "SAVE_EVERY", 2)
-    monkeypatch.setattr(run, "fit", watched)
     with pytest.raises(KeyboardInterrupt):
-        run.train(sources, tmp_path / "model", TINY)
-    stopping.clear()
-    manifest = run.train(sources, tmp_path / "model", TINY)
-    assert max(first_steps) == 2
+        run.train(sources, tmp_path / "model", TINY, stop_once)
+    manifest = run.train(sources, tmp_path / "model", TINY, stop_once)
+    assert steps[4] == 2
     assert manifest.version == trained.manifest.version
     assert [path.name for path in tmp_path.iterdir()] == ["model"]
     assert len(manifest.held_out) == 10
-    for patient, fold in manifest.held_out.items():
-        assert [number for number in range(5) if patient not in heard[number]] == [fold]
+
+
+def test_a_folds_own_patients_change_nothing_in_it_not_even_as_a_background(sources, trained, tmp_path):
+    """Playing one fold's patients backwards changes every other fold, and leaves that one as it was."""
+    held_out = trained.manifest.held_out
+    recipe = TINY.changed({"background": 1, "bursts": 1, "batch": 8, "steps": 3})
+    real = recorded(sources, 4000, unreported)
+    real += [replace(one, spoiled=True) for one in real]
+    altered = [replace(one, samples=one.samples[::-1].copy()) if held_out[one.patient] == 2 else one for one in real]
+    results = []
+    for examples in (real, altered):
+        run.train_on(examples, tmp_path / "model", recipe)
+        results.append(Model(tmp_path / "model").folds)
+
+    def same(part):
+        pairs = zip(*([getattr(fold, part).state_dict() for fold in folds] for folds in results), strict=True)
+        return [all(first[name].equal(second[name]) for name in first) for first, second in pairs]
+
+    assert same("network") == same("reader") == same("familiarity") == [False, False, True, False, False]
+
+
+def test_a_warm_start_keeps_every_patients_fold(sources, trained, trained_file, tmp_path):
+    earlier = Model(trained_file, trainable=True)
+    newcomers = [replace(one, patient=f"9{one.patient}") for one in sources[:4]]
+    recipe = TINY.changed({"steps": 1, "network_steps": 0})
+    manifest = run.train([*sources[8:], *newcomers], tmp_path / "model", recipe, start=earlier)
+    assert manifest.held_out.items() > trained.manifest.held_out.items()
+    for before, after in zip(trained.folds, Model(tmp_path / "model").folds, strict=True):
+        assert before.network.head.weight.equal(after.network.head.weight)
 
 
 def test_too_few_patients_are_refused(sources, tmp_path):
@@ -82,6 +109,10 @@ def test_an_evaluation_keeps_simulated_sounds_apart(sources, trained, monkeypatc
     assert (real["recordings"], real["patients"], real["heard_in_training"]) == (20, 10, False)
     assert (simulated["recordings"], simulated["heard_in_training"]) == (8, True)
     assert np.sum(real["four_class"]["confusion"], axis=1).tolist() == [5, 5, 5, 5]
+    assert figures["quiz"]["sprsound"]["all"]["classes"]["rhonchi"]["n"] == 5
+    assert real["splits"]["train"]["false_alarms"]["value"] == pytest.approx(
+        1 - real["normal_abnormal"]["classes"]["normal"]["recall"]
+    )
     assert "Task 1-1 score, train split" in describe(figures)
 
 

@@ -46,6 +46,8 @@ def _describe(result: dict[str, Any]) -> str:
     opinion = " and ".join(result["findings"]) or result["label"]
     lines = [f"{result['file']}: {'unsure, leaning to ' * result['uncertain']}{opinion}"]
     lines.append("  " + ", ".join(f"{name} {value:.0%}" for name, value in result["probabilities"].items()))
+    if result["unfamiliar"]:
+        lines.append("  the sound is unlike those that the model trained on, so its confidence is lowered")
     if (labels := result.get("own_labels")) and (likeliest := max(labels, key=labels.get)) != result["label"]:
         lines.append(f"  of the labels that it learned, the likeliest is {likeliest} ({labels[likeliest]:.0%})")
     for finding in result["findings"]:
