@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "quizzes.assessments",
     "quizzes.cases",
     "quizzes.opponents",
+    "quizzes.retraining",
     "quizzes.course",
     "quizzes.reports",
     "django.contrib.auth",

@@ -15,6 +15,7 @@ from quizzes.opponents import urls as opponents
 from quizzes.people import urls as people
 from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
+from quizzes.retraining import urls as retraining
 from quizzes.sounds import urls as sounds
 from quizzes.uploads import urls as uploads
 
@@ -47,6 +48,7 @@ urlpatterns = [
     *assessments.pages,
     *cases.pages,
     *opponents.pages,
+    *retraining.pages,
     *reports.pages,
     *course.pages,
     path("healthz", health, name="health"),

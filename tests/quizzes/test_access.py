@@ -14,6 +14,7 @@ from quizzes.cases import working, written
 from quizzes.curation.models import Batch
 from quizzes.jobs.models import Job
 from quizzes.people.models import User
+from quizzes.retraining.models import Retraining
 from quizzes.sounds.models import Recording
 from quizzes.uploads.models import Upload
 from tests import factories
@@ -132,6 +133,8 @@ def world(db, colleague, educator, outsider):
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}
     allowed["password-link"] = reverse("password-link", args=[ada.pk]), {"educator", "owner"}
     allowed["promote"] = reverse("promote", args=[ada.pk]), {"owner"}
+    owners = routes("retrainings previous-model") | routes("retraining", Retraining.objects.create(labels={}).pk)
+    allowed |= {name: (path, {"owner"}) for name, path in owners.items()}
     return clients, allowed
 
 

@@ -1,0 +1,73 @@
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from quizzes.common.pages import page_of, refusals_shown
+from quizzes.people.access import View, educator_required, user_of
+from quizzes.retraining import lifecycle
+from quizzes.retraining.selection import select
+from quizzes.sounds import library, site_model
+
+PREDICTING = "The library's clips are getting its predictions. Past results and assessments keep theirs."
+
+
+def owner_required(view: View) -> View:
+    @educator_required
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        if not user_of(request).is_owner:
+            raise PermissionDenied("Only the site's owner can change its AI.")
+        return view(request, **arguments)
+
+    return guarded
+
+
+@owner_required
+def retrainings(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        with refusals_shown(request):
+            return redirect("retraining", lifecycle.start().pk)
+        return redirect("retrainings")
+    chosen = select()
+    context = {
+        "page": page_of(request, lifecycle.runs(), 10),
+        "datasets": list(chosen.datasets.items()),
+        "left_out": dict(chosen.left_out),
+        "version": site_model.version_in_use(),
+        "adopted": lifecycle.runs().filter(model__in_use=True).first(),
+        "previous": lifecycle.previous(),
+        "job": library.latest_job(),
+    }
+    return render(request, "retraining/list.html", context)
+
+
+@owner_required
+def retraining(request: HttpRequest, pk: UUID) -> HttpResponse:
+    run = get_object_or_404(lifecycle.runs(), pk=pk)
+    if request.method != "POST":
+        return render(request, "retraining/detail.html", {"run": run, "version": site_model.version_in_use()})
+    with refusals_shown(request):
+        if "adopt" in request.POST:
+            lifecycle.adopt(run=run)
+            messages.success(request, f"The new model is in use. {PREDICTING}")
+            return redirect("retrainings")
+        if "discard" in request.POST:
+            lifecycle.discard(run=run)
+            messages.success(request, "The retraining was discarded.")
+            return redirect("retrainings")
+    return redirect("retraining", pk)
+
+
+@require_POST
+@owner_required
+def go_back(request: HttpRequest) -> HttpResponse:
+    with refusals_shown(request):
+        lifecycle.go_back()
+        messages.success(request, f"The earlier model is in use again. {PREDICTING}")
+    return redirect("retrainings")
