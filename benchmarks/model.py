@@ -45,12 +45,12 @@ def saved(folder: Path, seconds: float, rate: int) -> Path:
 
 
 def timed(work: Callable[[Path], object], path: Path, repeats: int) -> float:
-    """From the file, decoding included. The first call warms up."""
+    """From the file, decoding included, in processor time. The first call warms up."""
     times = []
     for _ in range(repeats + 1):
-        started = time.perf_counter()
+        started = time.process_time()
         work(path)
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     return statistics.median(times[1:])
 
 

@@ -22,35 +22,37 @@ from classifier.datasets.scanning import scan
 from classifier.evaluation import metrics
 from classifier.features import Features
 from classifier.findings import CLASSES, Finding
-from classifier.network import Network
+from classifier.fold import scores_of
 from classifier.progress import unreported
+from classifier.training.batches import Sampler
 from classifier.training.calibration import calibrate
-from classifier.training.examples import Example, patient_folds, recorded, synthetic
-from classifier.training.fitting import fit, new_network
+from classifier.training.examples import Example, patient_folds, recorded, spoiled, synthetic
+from classifier.training.fitting import fit, new_fold
 from classifier.training.recipe import Recipe
 
 
 def out_of_fold(data: Path, recipe: Recipe, checkpoints: Path) -> tuple[list[Example], Samples]:
     """The development patients' recordings, and their class probabilities."""
+    rate, encoders = recipe.features.rate, model.Model().encoders
+    assert encoders
     with scan(data) as found:
-        real = recorded(found.sources, recipe.features.rate, unreported)
+        real, noises = recorded(found.sources, rate, unreported), spoiled(found.skipped, rate)
     held_out = patient_folds(real, recipe.folds)
-    examples = real + synthetic(recipe.synthetic_count, recipe.features.rate, recipe.seed, unreported)
+    examples = real + [one for one in noises if one.patient in held_out]
+    examples += synthetic(recipe.synthetic_count, rate, recipe.seed, unreported)
+    scored = [one for one in real if held_out.get(one.patient) in recipe.development_folds and one.label in CLASSES]
+    datasets = sorted({one.dataset for one in scored})
     features = Features.designed(recipe.features)
-    scored, scores = [], []
-    for fold in recipe.development_folds:
-        network = new_network(recipe, fold)
-        heard = [one for one in examples if held_out.get(one.patient) != fold]
-        deque(fit(network, features, heard, recipe, fold, checkpoints / f"fold-{fold}.pt"), maxlen=0)
-        for one in real:
-            if held_out.get(one.patient) == fold and one.label in CLASSES:
-                scored.append(one)
-                scores.append(model.peak_scores(model.frame_logits(features, [network], one.samples)[0])[0])
+    folds = {number: new_fold(recipe, number, len(datasets)) for number in recipe.development_folds}
+    deque(fit(folds, features, encoders, Sampler(examples, recipe, held_out), checkpoints / "folds.pt"), maxlen=0)
+    heard = (model.hear(features, encoders, [folds[held_out[one.patient]]], one.samples) for one in scored)
+    scores = torch.stack([scores_of(one.logits[0]) for one in heard])
     # Calibrated on the patients it scores: fair between recipes, but too kind to quote as accuracy.
-    head = model.Fold(Network(recipe.network, recipe.features.bands))
-    calibrate(head, scored, torch.stack(scores).numpy())
+    head = new_fold(recipe, 0, len(datasets))
+    calibrate(head, scored, scores, datasets)
+    shares = torch.eye(len(datasets))[[datasets.index(one.dataset) for one in scored]]
     with torch.inference_mode():
-        return scored, head.classes(torch.stack(scores)).softmax(1).numpy()
+        return scored, head.recording(scores, shares).softmax(1).numpy()
 
 
 def summary(examples: Sequence[Example], probabilities: Samples) -> dict[str, dict[str, float | None]]:
