@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from classifier.audio import Sound, frame_power
+from classifier.audio import Samples, Sound, frame_power
 from classifier.clipping import best_start, events_within
 from classifier.datasets.scanning import scan
 from classifier.decoding import decode, load
@@ -48,7 +48,7 @@ def contrasts(sound: Sound, focus: list[Focus]) -> list[float]:
 
 
 def main() -> None:
-    gains = defaultdict(list)
+    gains: dict[str, list[Samples]] = defaultdict(list)
     with sync_playwright() as playwright, scan(Path(sys.argv[1])) as found:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.add_script_tag(content=MODULE)
