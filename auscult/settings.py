@@ -54,6 +54,7 @@ CONTENT_SECURITY_POLICY = {
 INSTALLED_APPS = [
     "auscult",
     "quizzes.common",
+    "quizzes.audit",
     "quizzes.people",
     "quizzes.jobs",
     "quizzes.sounds",

@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
+from quizzes.audit import log
 from quizzes.common.errors import Conflict
 from quizzes.people import limits
 from quizzes.people.models import GUEST, Level, User
@@ -74,6 +75,7 @@ def absorb(*, guest: User, into: User, with_seats: bool) -> None:
     guest.case_works.update(learner=into)
     if not into.level_id:
         User.objects.filter(pk=into.pk).update(level=guest.level)
+    log.follow(guest=guest, into=into)
     guest.delete()
 
 
@@ -82,10 +84,12 @@ def delete_account(*, user: User) -> None:
     with transaction.atomic():
         user.seats.filter(listed=False).delete()
         user.seats.update(erased=True)
+        log.forget(user)
         user.delete()
         if user.is_owner and (heir := User.objects.filter(is_educator=True).order_by("joined_at").first()):
             heir.is_owner = True
             heir.save(update_fields=["is_owner"])
+            log.record(log.Kind.ROLE, "Became the owner when the last one deleted their account.", by=None, about=heir)
 
 
 def remove_abandoned_guests() -> int:
