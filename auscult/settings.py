@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "quizzes.practice",
     "quizzes.cohorts",
     "quizzes.curation",
+    "quizzes.panels",
     "quizzes.assessments",
     "quizzes.cases",
     "quizzes.opponents",

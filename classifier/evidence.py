@@ -1,4 +1,4 @@
-"""How much a clip's label can bear, judged from its marks and its signal.
+"""How much a clip's label can bear, judged from its marks, its signal and the clinicians who read it.
 
 The AI has no say: if it chose the clips, no comparison of people with it would be fair.
 """
@@ -24,12 +24,16 @@ class Evidence(IntEnum):
 
     NO_BREATHS = 0
     """Called normal, but no breathing can be heard. It is never asked about."""
+    DISPUTED = 5
+    """A reading panel could not agree on it. It is never asked about."""
     THIN = 10
     """One mark at most, or a label for the whole recording that the signal does not bear out."""
     LABELLED = 20
     """A label for the whole recording, which the signal bears out."""
     MARKED = 30
     """The finding is marked at least twice in the clip."""
+    CONFIRMED = 40
+    """A reading panel agreed on its label. It need have no marks."""
 
     @property
     def display(self) -> str:

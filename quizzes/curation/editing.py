@@ -23,6 +23,8 @@ def edit(*, clip: Clip, by: User, label: str, events: Sequence[Event], breaths: 
     before = _state(clip)
     if family_of(label) != clip.label:  # what was learned of its difficulty was about another answer
         clip.prior, clip.shift, clip.first_answers = 0, 0, 0
+        if clip.confirmed:  # the panel confirmed another label
+            clip.review = {}
     clip.label, clip.detail = family_of(label), label if label in DETAILED else ""
     clip.events = [event.as_dict() for event in sorted(events)]
     if _state(clip) != before:

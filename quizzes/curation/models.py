@@ -2,7 +2,7 @@ import uuid
 
 from django.db import models
 
-from classifier.findings import Origin
+from classifier.findings import Origin, family_of
 from quizzes.jobs.models import Job
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip, opaque_name
@@ -32,16 +32,22 @@ class Batch(models.Model):
 
 
 class Edit(models.Model):
-    """A change that an educator made to a clip's label or marks. Past answers keep the label of their time."""
+    """A change to a clip's label, marks or review. Past answers keep the label of their time."""
 
     clip = models.ForeignKey(Clip, on_delete=models.CASCADE, related_name="edits")
     by = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
     before = models.JSONField()
     after = models.JSONField()
+    panel_note = models.TextField(blank=True, help_text="What a reading panel did. Empty for an educator's edit.")
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
-        ordering = ["-created_at"]
+        ordering = ["-created_at", "-pk"]
 
     def __str__(self) -> str:
         return f"Edit of clip {self.clip_id}"
+
+    @property
+    def relabels(self) -> bool:
+        """Whether it changed the answer, and not just the marks or the kind of crackles."""
+        return not self.before["label"] or family_of(self.before["label"]) != family_of(self.after["label"])

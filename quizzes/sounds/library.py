@@ -58,7 +58,8 @@ class Collection:
 
 def open_clips() -> QuerySet[Clip]:
     """All that lessons, practice and quizzes may ever show."""
-    return Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False).exclude(label="")
+    ready = Clip.objects.filter(prediction__isnull=False, recording__reserved=False, retired=False)
+    return ready.exclude(label="").exclude(evidence=Evidence.DISPUTED)
 
 
 _EXAMPLE = Prepared(open_clips().filter(pk=Given("pk", BigIntegerField)).select_related("recording", "prediction"))
@@ -66,7 +67,7 @@ _EXAMPLE = Prepared(open_clips().filter(pk=Given("pk", BigIntegerField)).select_
 
 def full_length(clips: QuerySet[Clip]) -> QuerySet[Clip]:
     """Those that can be asked about. A short clip's length would tell it apart."""
-    return clips.filter(seconds__gte=CLIP_SECONDS, evidence__gt=Evidence.NO_BREATHS)
+    return clips.filter(seconds__gte=CLIP_SECONDS, evidence__gte=Evidence.THIN)
 
 
 def gradable(clips: QuerySet[Clip]) -> QuerySet[Clip]:

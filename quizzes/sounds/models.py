@@ -9,6 +9,7 @@ from classifier.datasets.base import Dataset, age_band
 from classifier.evidence import WELL_EVIDENCED, Evidence, evidence_of, is_textbook
 from classifier.findings import CLASSES, MIXED, Event, Finding, display
 from quizzes.people.models import User
+from quizzes.sounds.panel_review import PanelReview
 
 CLASS_CHOICES = [(finding.value, finding.display) for finding in CLASSES]
 LABEL_CHOICES = [(str(label), display(label)) for label in (*Finding, MIXED)]
@@ -96,6 +97,7 @@ class Clip(Playable):
     evidence = models.PositiveSmallIntegerField(
         choices=[(one.value, one.display) for one in Evidence], default=Evidence.LABELLED.value
     )
+    review = models.JSONField(default=dict, help_text="The `PanelReview` that stands, if a panel has read it.")
     textbook = models.BooleanField(default=True, help_text="It measures as its lesson describes the sound.")
     outdated = models.BooleanField(default=False, help_text="Cut by an earlier release, and yet to be measured.")
     salience = models.FloatField(default=0, help_text="How plainly the signal shows its finding.")
@@ -131,11 +133,27 @@ class Clip(Playable):
 
     @property
     def thin(self) -> bool:
-        return self.evidence < WELL_EVIDENCED
+        return self.evidence < WELL_EVIDENCED and not self.disputed
+
+    @property
+    def confirmed(self) -> bool:
+        return self.evidence == Evidence.CONFIRMED
+
+    @property
+    def disputed(self) -> bool:
+        return self.evidence == Evidence.DISPUTED
+
+    @property
+    def panel_review(self) -> PanelReview | None:
+        return PanelReview(**self.review) if self.review else None
 
     def weigh_evidence(self) -> None:
-        """After any change of its label, marks or measurements. It computes no audio."""
-        self.evidence = evidence_of(self.label, self.marks, measured := self.measured)
+        """After any change of its label, marks, measurements or review. It computes no audio."""
+        measured = self.measured
+        if review := self.panel_review:
+            self.evidence = Evidence.CONFIRMED if review.findings else Evidence.DISPUTED
+        else:
+            self.evidence = evidence_of(self.label, self.marks, measured)
         if measured:
             self.textbook = is_textbook(self.detail, self.marks, measured)
 
