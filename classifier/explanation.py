@@ -16,6 +16,11 @@ PITCH_SPREAD = 1.3
 """Tones within this ratio of the typical one are "near" it."""
 WHEEZE_HZ = 200
 """Rhonchi lie under this, and wheezes over it."""
+BORDER_HZ = (190, 240)
+"""Here the experts' labels go both ways, so the pitch settles nothing."""
+SLIVER_SECONDS = 0.15
+"""A shorter mark at the clip's edge is the end of one that was cut off."""
+NOTES = {Finding.WHEEZES: "a whistling note", Finding.RHONCHI: "a low, snoring note", Finding.STRIDOR: "a harsh note"}
 CLUSTERED = 2.5
 """How many times as dense as elsewhere the pops in the marks must be, since clicks count as pops too."""
 BANDS = {Finding.WHEEZES: (200, 900), Finding.RHONCHI: (90, 260), Finding.STRIDOR: (300, 1_500)}
@@ -48,37 +53,51 @@ def phase_of(spans: Spans, breaths: Sequence[Breath]) -> str:
     return next((str(phase) for phase, held in seconds.items() if held >= 0.8 * whole > 0), "")
 
 
-def _tonal(label: str, said: str, spans: Spans, heard: Heard, during: str) -> str:
-    pitch = pitch_of(heard)
-    near = f" near {round(pitch, -1):.0f} Hz" if pitch else ""
-    if spans:  # people time a tone better than the measurement does, which loses its faint ends
-        length = f"{median(end - start for start, end in spans):.1f} s"
-        each = f"{'each ' * (len(spans) > 1)}about {length}"
-        facts = f"{_count(len(spans), 'tone' if pitch else 'marked place')}{near}, {each}{during}"
-    elif pitch:
-        longest = max(_near(heard.tones, pitch), key=lambda tone: tone.end - tone.start)
-        facts = f"a held tone{near}, plainest at {longest.start:.1f} s{during}"
-    else:
+def _whole(spans: Spans) -> Spans:
+    def cut_off(start: float, end: float) -> bool:
+        return end - start < SLIVER_SECONDS and (start <= 0 or end >= CLIP_SECONDS)
+
+    return [span for span in spans if not cut_off(*span)] or spans
+
+
+def _longest(spans: Spans) -> str:
+    start, end = max(spans, key=lambda span: span[1] - span[0])
+    return f"listen from {start:.1f} to {end:.1f} s"
+
+
+def _by_pitch(label: str, said: str, pitch: float) -> str:
+    """What the pitch says between wheezes and rhonchi."""
+    if {label, said} - {Finding.WHEEZES, Finding.RHONCHI}:
         return ""
-    if not pitch or said == label:
-        return f"{facts}."
-    if said == Finding.NORMAL:
-        return f"{facts}: normal breathing holds no note."
-    if said == Finding.CRACKLES:
-        return f"{facts}: far too long for a crackle."
-    if (label, said) == (Finding.RHONCHI, Finding.WHEEZES):
-        return f"{facts}: {'too low for a wheeze' if pitch < WHEEZE_HZ else 'high for rhonchi, so a fair mistake'}."
-    if (label, said) == (Finding.WHEEZES, Finding.RHONCHI):
-        return f"{facts}: {'too high for rhonchi' if pitch >= WHEEZE_HZ else 'low for a wheeze, so a fair mistake'}."
-    return f"{facts}."
+    if BORDER_HZ[0] <= pitch <= BORDER_HZ[1]:
+        return f"on the border of wheezes and rhonchi{', so a fair mistake' * (said != label)}"
+    if (pitch < WHEEZE_HZ) != (label == Finding.RHONCHI):
+        odd = "high for rhonchi" if label == Finding.RHONCHI else "low for a wheeze"
+        return f"{odd}{', so a fair mistake' * (said != label)}"
+    return "" if said == label else "too low for a wheeze" if label == Finding.RHONCHI else "too high for rhonchi"
+
+
+def _tonal(label: str, said: str, spans: Spans, heard: Heard, during: str) -> str:
+    if not (pitch := pitch_of(heard)):
+        where = f"marked in {_count(len(spans), 'place')}{during}"
+        return f"{where}: {_longest(spans)} for {NOTES[Finding(label)]}." if spans else ""
+    near = f"near {round(pitch, -1):.0f} Hz"
+    if spans:  # people time a tone better than the measurement does, which loses its faint ends
+        length = f"{'each ' * (len(spans) > 1)}about {median(end - start for start, end in spans):.1f} s"
+        facts = f"{_count(len(spans), 'tone')} {near}, {length}{during}"
+    else:
+        longest = max(_near(heard.tones, pitch), key=lambda tone: tone.end - tone.start)
+        facts = f"a held tone {near}, plainest at {longest.start:.1f} s{during}"
+    against = {"normal": "normal breathing holds no note", "crackles": "far too long for a crackle"}
+    reason = against.get(said) or _by_pitch(label, said, pitch)
+    return f"{facts}: {reason}." if reason else f"{facts}."
 
 
 def _crackles(said: str, spans: Spans, heard: Heard, acoustics: Acoustics, during: str) -> str:
     toneless = "It holds no note, which wheezes and rhonchi do." if said in TONAL and not acoustics.tones else ""
     if not spans:
         return toneless
-    start, end = max(spans, key=lambda span: span[1] - span[0])
-    facts = f"crackles are marked in {_count(len(spans), 'place')}{during}: listen from {start:.1f} to {end:.1f} s."
+    facts = f"crackles are marked in {_count(len(spans), 'place')}{during}: {_longest(spans)}."
     inside = sum(end - start for start, end in spans)
     elsewhere = max(len(acoustics.pops) - len(heard.pops), 1) / max(CLIP_SECONDS - inside, 0.1)
     if len(heard.pops) >= MIN_POPS and len(heard.pops) / inside >= CLUSTERED * elsewhere:
@@ -92,11 +111,7 @@ def _normal(said: str, acoustics: Acoustics) -> str:
     if said == Finding.CRACKLES and len(acoustics.pops) < 3:
         return "Hardly one sharp pop was measured in it, where crackles come in clusters."
     if said == Finding.CRACKLES:
-        times = list(dict.fromkeys(f"{pop.at:.1f}" for pop in acoustics.pops))
-        return (
-            f"It does have sharp sounds, as at {times[len(times) // 2]} s, but none is labelled a crackle. "
-            "A stethoscope clicks when it shifts."
-        )
+        return ""  # its pops may be clicks, heartbeats or the start of a breath
     return f"Its breaths swell about {acoustics.breath_depth_db:.0f} dB over the pauses."
 
 
@@ -107,7 +122,7 @@ def explain(
     if not acoustics:
         return ""
     label, said = family_of(label), family_of(choice)
-    spans, heard = marked_spans(label, events), Heard.at_marks(label, events, acoustics)
+    spans, heard = _whole(marked_spans(label, events)), Heard.at_marks(label, events, acoustics)
     during = f", in {phase}" if (phase := phase_of(spans, breaths)) else ""
     text = ""
     if label in TONAL:

@@ -8,7 +8,7 @@ from django.db import transaction
 from classifier.evidence import Evidence
 from quizzes.attempts import drawing, starting
 from quizzes.attempts.drawing import Candidate, Pools, Preference
-from quizzes.attempts.models import Attempt
+from quizzes.attempts.models import Attempt, Question
 from quizzes.course import pointing
 from quizzes.course.models import Pointing, Run
 from quizzes.course.units import PLACEMENT, Unit
@@ -49,7 +49,8 @@ def _ask_to_point(attempt: Attempt, label: str, besides: Sequence[int]) -> None:
     """A set with no timed marks leaves these to one that has them."""
     marked = library.quiz_clips().filter(label=label, evidence__gte=Evidence.MARKED).exclude(pk__in=besides)
     marked = marked.exclude(pk__in=Pointing.objects.filter(attempt__learner=attempt.learner).values("clip"))
-    ranked = library.clearest(marked, first_from=attempt.dataset)[:40]
+    heard = set(Question.objects.filter(attempt__learner=attempt.learner).values_list("clip", flat=True))
+    ranked = sorted(library.clearest(marked, first_from=attempt.dataset)[:40], key=lambda clip: clip.pk in heard)
     for number, clip in enumerate([one for one in ranked if pointing.can_be_asked(label, one.marks)][:POINTINGS], 1):
         attempt.pointings.create(number=number, clip=clip, label=label, events=clip.events)
 

@@ -56,15 +56,25 @@ def _answers(learner: User) -> list[_Answered]:
     return [_Answered(*row) for row in rows]
 
 
+def _is_drill_of(one: _Answered, pair: Pair) -> bool:
+    return one.kind == Attempt.Kind.DRILL and set(one.options) == set(pair)
+
+
+def _resting(answers: Sequence[_Answered], pair: Pair) -> bool:
+    """Someone who has just been drilled on a pair needs the next lesson more than the same drill."""
+    since = timezone.now() - RETRY_AFTER
+    return any(_is_drill_of(one, pair) and (one.finished_at or since) > since for one in answers)
+
+
 def _confusions(answers: Sequence[_Answered], pair: Pair) -> list[_Answered]:
-    """The recent ones. A drill wipes those before it: for good if it went well, and otherwise for some hours."""
+    """The recent ones. A drill that went well wipes those before it."""
     both = set(pair)
     about = [one for one in answers if one.label in both and both <= set(one.options)]
     for end in reversed(range(len(about))):
         last = about[end]
         if last.kind == Attempt.Kind.DRILL and last.finished_at:
             outcomes = [one.choice == one.label for one in about if one.attempt == last.attempt]
-            if sum(outcomes) >= WENT_WELL * len(outcomes) or timezone.now() < last.finished_at + RETRY_AFTER:
+            if sum(outcomes) >= WENT_WELL * len(outcomes):
                 about = about[end + 1 :]
             break
     return [one for one in about[-RECENT:] if {one.label, one.choice} == both]
@@ -77,7 +87,8 @@ def can_supply(collection: Collection, pair: Pair) -> bool:
 def due_pair(learner: User) -> Pair | None:
     """The pair that is confused most, of those that keep being confused and that the library can drill."""
     answers = _answers(learner)
-    counts = {pair: count for pair in PAIRS if (count := len(_confusions(answers, pair))) >= CONFUSIONS}
+    fresh = [pair for pair in PAIRS if not _resting(answers, pair)]
+    counts = {pair: count for pair in fresh if (count := len(_confusions(answers, pair))) >= CONFUSIONS}
     collections = library.collections() if counts else []
     possible = [pair for pair in counts if any(can_supply(one, pair) for one in collections)]
     return max(possible, key=counts.__getitem__, default=None)

@@ -45,6 +45,7 @@ export class Chest {
     const { label, name, right } = site.feedback;
     const spot = this.spot(site);
     spot.dataset.finding = label;
+    spot.classList.toggle("missed", !right);
     spot.title = `${site.site}: ${name}`;
     spot.setAttribute("aria-label", `${spot.title}. You ${right ? "named" : "missed"} it.`);
     spot.replaceChildren(icon(right ? "right" : "wrong"));

@@ -37,6 +37,7 @@ function listen(site) {
 }
 
 function secondListener({ prediction, label }) {
+  if (prediction.unusable) return "The AI hears no breathing here.";
   if (!(label in prediction.probabilities)) return "The AI knows only the first four sounds, so it is not scored on this one.";
   const verdict = prediction.label === label ? `The AI also hears ${label}.` : `The AI hears ${prediction.label}, and is wrong.`;
   return `${verdict} ${prediction.heard_in_training ? "It trained on sounds from this source." : "It never heard this patient in training."}`;
@@ -91,7 +92,9 @@ async function name(finding) {
     chest.mark(site);
     say(find("#trouble"), "");
     show();
-    if (site === here) find("#onward").focus();
+    if (site !== here) return;
+    find("#onward").focus({ preventScroll: true });
+    find("#told").scrollIntoView({ block: "nearest" });
   } catch (error) {
     const withdrawn = error.code === "not_found";
     say(find("#trouble"), withdrawn ? "This sound has been withdrawn. Reload the page to go on." : `Not saved. ${error.message} Then answer again.`);
@@ -105,7 +108,8 @@ find("#twin").addEventListener("click", () => listen(twin()));
 find("#onward").addEventListener("click", () => {
   if (!unnamed()) return askConclusion();
   listen(unnamed());
-  chest.spot(here).focus();
+  chest.spot(here).focus({ preventScroll: true });
+  chest.spot(here).scrollIntoView({ block: "nearest" });
 });
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;

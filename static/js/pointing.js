@@ -74,6 +74,8 @@ audio.addEventListener("timeupdate", () => find("tape").style.setProperty("--at"
 audio.addEventListener("ended", () => {
   if (!find("asking").hidden) find("announcer").textContent = `The clip has ended. ${taps.length} of ${allowed} taps are placed.`;
 });
+audio.addEventListener("play", () => (find("announcer").textContent = ""));
+find("verdict").addEventListener("keydown", (event) => event.key === "Enter" && find("pointed").querySelector("a").click());
 
 player.load(page.dataset.audio);
 player.veil();

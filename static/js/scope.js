@@ -46,7 +46,7 @@ export function draw(root, sound) {
   const trace = (finding) => area(prediction.timeline[finding], false, { class: "trace", "data-finding": finding });
   const lanes = () => [
     element("div", { class: "lane" }, ...(marks.length ? marks : [element("p", {}, unmarked)])),
-    element("div", { class: "traces" }, ...["crackles", "wheezes", "rhonchi"].map(trace)),
+    element("div", { class: "traces" }, ...(prediction.unusable ? [] : ["crackles", "wheezes", "rhonchi"].map(trace))),
   ];
   const phases = (sound.breaths ?? []).map((one) =>
     element("span", { class: `phase ${one.phase}`, ...span(one) }, element("b", {}, PHASES[one.phase])),

@@ -32,19 +32,23 @@ def check_feedback(page, truth, choice, origin):
     scope = page.locator("#quiz .scope")
     page.wait_for_function("() => document.querySelector('#quiz .track img').naturalWidth > 500")
     expect(scope).to_contain_text(re.compile("1000 Hz.*7 s", re.DOTALL))
-    for part in (".wave", ".playhead", ".mark", ".trace"):
+    for part in (".wave", ".playhead", ".mark"):
         expect(scope.locator(part).first).to_be_visible()
+    facts = (
+        r"Patient.*year.*(Left|Right).*SPRSound.*CC BY" if origin == "patient" else "Simulated.*no patient was recorded"
+    )
+    expect(page.locator("#origin")).to_contain_text(re.compile(facts))
     opinion = page.locator("#feedback .opinion")
+    if "Unusable" in opinion.inner_text():  # as the AI says of a few real clips
+        expect(page.locator("#quiz .trace, #feedback .opinion .bar")).to_have_count(0)
+        return
+    expect(scope.locator(".trace").first).to_be_visible()
     shares = dict(zip(LABELS, map(int, re.findall(r"(\d+)%", opinion.locator(".bars").inner_text())), strict=True))
     assert sum(shares.values()) == pytest.approx(100, abs=2)
     if "AI was right" in opinion.inner_text():
         assert shares[truth] == max(shares.values())
     else:
         expect(opinion).to_contain_text("AI was wrong")
-    facts = (
-        r"Patient.*year.*(Left|Right).*SPRSound.*CC BY" if origin == "patient" else "Simulated.*no patient was recorded"
-    )
-    expect(page.locator("#origin")).to_contain_text(re.compile(facts))
 
 
 def test_a_whole_quiz_and_its_result_on_the_educators_page(started, visit):

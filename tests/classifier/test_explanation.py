@@ -40,7 +40,8 @@ def test_rhonchi_are_too_low_for_a_wheeze():
     texts = [said("rhonchi", "wheezes", seed) for seed in range(20)]
     stated = [text for text in texts if hertz(text)]
     assert len(stated) >= 10
-    assert sum(text.endswith("too low for a wheeze.") for text in stated) >= 0.9 * len(stated)
+    assert sum(hertz(text) <= 200 for text in stated) >= 0.9 * len(stated)
+    assert {text.split(": ")[1] for text in stated if hertz(text) < 190} == {"too low for a wheeze."}
 
 
 def test_normal_breathing_is_never_said_to_hold_a_tone():
@@ -67,3 +68,31 @@ def test_a_phase_is_named_only_where_it_is_known():
     out = [Breath(*span, Phase.EXPIRATION) for span in TWICE]
     assert phase_of(TWICE, out) == "expiration"
     assert phase_of(TWICE, out[:1]) == phase_of(TWICE, []) == ""
+
+
+@pytest.mark.parametrize(
+    ("label", "choice", "pitch", "ending"),
+    [
+        ("wheezes", "rhonchi", 210, "on the border of wheezes and rhonchi, so a fair mistake."),
+        ("rhonchi", "rhonchi", 230, "on the border of wheezes and rhonchi."),
+        ("rhonchi", "rhonchi", 330, "high for rhonchi."),
+        ("wheezes", "rhonchi", 330, "too high for rhonchi."),
+        ("wheezes", "wheezes", 330, "each about 0.8 s."),
+    ],
+)
+def test_the_pitch_settles_nothing_near_the_border(label, choice, pitch, ending):
+    events = [Event(*span, Finding(label)) for span in TWICE]
+    heard = Acoustics([Tone(*span, pitch, 9) for span in TWICE], [], 12, 150)
+    assert explain(label, choice, events, [], heard).endswith(ending)
+
+
+def test_marks_with_no_pitch_say_where_to_listen_and_a_sliver_is_not_counted():
+    events = [Event(*span, Finding.RHONCHI) for span in [(0, 0.05), (1, 1.5), (4, 4.8)]]
+    assert (
+        explain("rhonchi", "normal", events, [], Acoustics([], [], 12, 150))
+        == "Marked in two places: listen from 4.0 to 4.8 s for a low, snoring note."
+    )
+
+
+def test_the_pops_of_a_normal_clip_are_not_explained_away():
+    assert explain("normal", "crackles", [], [], Acoustics([], [Pop(at, 300) for at in range(8)], 12, 150)) == ""

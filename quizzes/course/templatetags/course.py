@@ -31,7 +31,11 @@ def unit_due(user: User) -> bool:
 
 
 @register.simple_tag
-def unit_outcome(attempt: Attempt) -> str:
+def unit_outcome(attempt: Attempt, accuracy: float = 0) -> str:
+    if attempt.kind == Attempt.Kind.DRILL:
+        if accuracy >= drills.WENT_WELL:
+            return "That clears this pair."
+        return f"It takes {drills.WENT_WELL:.0%} to clear this pair. Go on for now; the drill comes back later."
     place = standing.of(attempt.learner_id)
     if not (this := next((one for one in place.tries if one.attempt == attempt.pk), None)):
         return ""
