@@ -10,7 +10,10 @@ from quizzes.cohorts import urls as cohorts
 from quizzes.common.api import not_found
 from quizzes.course import urls as course
 from quizzes.curation import urls as curation
+from quizzes.gradebook import urls as gradebook
+from quizzes.invitations import urls as invitations
 from quizzes.jobs import urls as jobs
+from quizzes.lifecycle import urls as lifecycle
 from quizzes.opponents import urls as opponents
 from quizzes.people import urls as people
 from quizzes.practice import urls as practice
@@ -51,5 +54,8 @@ urlpatterns = [
     *retraining.pages,
     *reports.pages,
     *course.pages,
+    *invitations.pages,
+    *gradebook.pages,
+    *lifecycle.pages,
     path("healthz", health, name="health"),
 ]

@@ -12,6 +12,7 @@ from quizzes.assessments.models import CREDITED, Assessment, Item, Regrade
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts.models import Attempt, Question
 from quizzes.attempts.results import Tally
+from quizzes.audit import log
 from quizzes.cohorts.models import Seat
 from quizzes.common.errors import Conflict
 from quizzes.people.models import User
@@ -155,3 +156,6 @@ def regrade(*, item: Item, label: str, by: User, reason: str = "") -> None:
     if label != item.counts_as:
         count_as(item, label)
         Regrade.objects.create(item=item, by=by, before=item.counts_as, after=label, reason=reason)
+        change = f"from {item.counts_as or 'dropped'} to {label or 'dropped'}"
+        text = f"Regraded clip {item.clip_id} of “{item.assessment}” {change}."
+        log.record(log.Kind.GRADE, f"{text} {reason}".strip(), by=by, cohort=item.assessment.cohort)

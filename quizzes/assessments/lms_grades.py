@@ -1,9 +1,13 @@
 """Grade files in the layouts that Moodle, Canvas, Brightspace and Blackboard import, and who cannot be in them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+from django.utils.text import get_text_list
 
 from quizzes.assessments.grading import Standing
 from quizzes.assessments.models import Assessment
@@ -27,46 +31,84 @@ class GradeFile:
     advice: str
 
 
+class Line(NamedTuple):
+    """One learner, with their standing in each of the file's assessments."""
+
+    seat: Seat
+    standings: Sequence[Standing]
+
+    @property
+    def graded(self) -> bool:
+        return any(one.best for one in self.standings)
+
+    @property
+    def points(self) -> list[int | None]:
+        return [one.best.right if one.best else None for one in self.standings]
+
+
 def _split(
-    rows: Sequence[Standing], knows: Callable[[Seat], object], lacking: str
-) -> tuple[list[Standing], list[tuple[Seat, str]]]:
+    lines: Sequence[Line], knows: Callable[[Seat], object], lacking: str
+) -> tuple[list[Line], list[tuple[Seat, str]]]:
     """One learner whom the LMS does not know can make it refuse the whole file, so only the roster's are named.
 
     A cohort with no roster has only what its learners typed.
     """
-    has_roster = any(row.seat.listed for row in rows)
+    has_roster = any(line.seat.listed for line in lines)
     reasons = [
-        (row, NOT_LISTED if has_roster and not row.seat.listed else "" if knows(row.seat) else lacking) for row in rows
+        (line, NOT_LISTED if has_roster and not line.seat.listed else "" if knows(line.seat) else lacking)
+        for line in lines
     ]
-    return [row for row, why in reasons if not why], [(row.seat, why) for row, why in reasons if why and row.best]
+    return [line for line, why in reasons if not why], [
+        (line.seat, why) for line, why in reasons if why and line.graded
+    ]
 
 
-def _caution(rows: Sequence[Standing]) -> str:
+def _caution(lines: Sequence[Line]) -> str:
     return (
         ""
-        if any(row.seat.listed for row in rows)
+        if any(line.seat.listed for line in lines)
         else " Learners typed these themselves, so import a roster to be sure."
     )
 
 
-def _out_of(assessment: Assessment) -> int:
+def out_of(assessment: Assessment) -> int:
     return assessment.items.exclude(dropped=True, credited=False).count()
 
 
-def moodle(assessment: Assessment, rows: Sequence[Standing]) -> GradeFile:
+def _totals(assessments: Sequence[Assessment]) -> str:
+    """Such as "20", or "20, 12 and 8"."""
+    return get_text_list([str(out_of(one)) for one in assessments], "and")
+
+
+def distinct(titles: Iterable[str]) -> list[str]:
+    """An LMS takes two columns of one name for one grade, so a repeated title gets a number."""
+    taken: dict[str, str] = {}
+    for title in titles:
+        names = chain([title], (f"{title} {number}" for number in count(2)))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken[name.casefold()] = name
+    return list(taken.values())
+
+
+def moodle(assessments: Sequence[Assessment], lines: Sequence[Line]) -> GradeFile:
     """Out of 100, which is what Moodle gives a new grade item. Moodle matches on one column, which must have no gap."""
-    known = [row for row in rows if row.seat.listed] or rows
+    known = [line for line in lines if line.seat.listed] or lines
 
     def coverage(column: str) -> tuple[int, int]:
-        having = [row for row in known if getattr(row.seat, MOODLE_COLUMNS[column])]
-        return sum(bool(row.best) for row in having), len(having)
+        having = [line for line in known if getattr(line.seat, MOODLE_COLUMNS[column])]
+        return sum(line.graded for line in having), len(having)
 
     column = max(MOODLE_NAMES, key=coverage)
     name = MOODLE_NAMES[column]
-    kept, left_out = _split(rows, lambda seat: getattr(seat, MOODLE_COLUMNS[column]), f"has no {name}")
-    lines = [[*(getattr(row.seat, one) for one in MOODLE_COLUMNS.values()), row.percent] for row in kept if row.best]
-    advice = f"In Moodle's grade import, map from “{column}” to “{name}”.{_caution(rows)}"
-    return GradeFile([[*MOODLE_COLUMNS, assessment.title], *lines], len(kept), left_out, advice)
+    kept, left_out = _split(lines, lambda seat: getattr(seat, MOODLE_COLUMNS[column]), f"has no {name}")
+    rows = [
+        [*(getattr(line.seat, one) for one in MOODLE_COLUMNS.values()), *(one.percent for one in line.standings)]
+        for line in kept
+        if line.graded
+    ]
+    advice = f"In Moodle's grade import, map from “{column}” to “{name}”.{_caution(lines)}"
+    head = [*MOODLE_COLUMNS, *distinct(one.title for one in assessments)]
+    return GradeFile([head, *rows], len(kept), left_out, advice)
 
 
 def canvas_title(title: str) -> str:
@@ -76,31 +118,47 @@ def canvas_title(title: str) -> str:
     return f"{title} test" if title in CANVAS_RESERVED else title
 
 
-def canvas(assessment: Assessment, rows: Sequence[Standing]) -> GradeFile:
-    kept, left_out = _split(rows, lambda seat: seat.canvas, "is not from a Canvas export, so has no Canvas ID")
-    title = canvas_title(assessment.title)
-    head: list[list[Any]] = [[*CANVAS, title], ["Points Possible", "", "", "", "", _out_of(assessment)]]
-    lines = [[*(row.seat.canvas[one] for one in CANVAS), row.best and row.best.right] for row in kept]
-    renamed = f" The column is called “{title}”, since Canvas would misread the title." * (title != assessment.title)
-    return GradeFile([*head, *lines], len(kept), left_out, f"In Canvas, choose Grades, then Import.{renamed}")
+def canvas(assessments: Sequence[Assessment], lines: Sequence[Line]) -> GradeFile:
+    kept, left_out = _split(lines, lambda seat: seat.canvas, "is not from a Canvas export, so has no Canvas ID")
+    titles = distinct(canvas_title(one.title) for one in assessments)
+    head: list[list[Any]] = [[*CANVAS, *titles], ["Points Possible", "", "", "", "", *map(out_of, assessments)]]
+    rows = [[*(line.seat.canvas[one] for one in CANVAS), *line.points] for line in kept]
+    renamed = "".join(
+        f" {'The' if len(titles) == 1 else 'One'} column is called “{title}”, since Canvas would misread the title."
+        for one, title in zip(assessments, titles, strict=True)
+        if title != one.title
+    )
+    return GradeFile([*head, *rows], len(kept), left_out, f"In Canvas, choose Grades, then Import.{renamed}")
 
 
-def brightspace(assessment: Assessment, rows: Sequence[Standing]) -> GradeFile:
-    kept, left_out = _split(rows, lambda seat: seat.student_id or seat.username, "has no ID or username")
-    title = f"{re.sub(r'[<>]', '', assessment.title)} Points Grade"
-    lines = [[row.seat.student_id, row.seat.username, row.best.right, "#"] for row in kept if row.best]
-    advice = f"In Brightspace's import, create a numeric grade item of {_out_of(assessment)} points.{_caution(rows)}"
+def brightspace(assessments: Sequence[Assessment], lines: Sequence[Line]) -> GradeFile:
+    kept, left_out = _split(lines, lambda seat: seat.student_id or seat.username, "has no ID or username")
+    titles = [f"{title} Points Grade" for title in distinct(re.sub(r"[<>]", "", one.title) for one in assessments)]
+    rows = [[line.seat.student_id, line.seat.username, *line.points, "#"] for line in kept if line.graded]
+    items = "a numeric grade item" if len(titles) == 1 else "numeric grade items"
+    advice = f"In Brightspace's import, create {items} of {_totals(assessments)} points.{_caution(lines)}"
     return GradeFile(
-        [["OrgDefinedId", "Username", title, "End-of-Line Indicator"], *lines], len(kept), left_out, advice
+        [["OrgDefinedId", "Username", *titles, "End-of-Line Indicator"], *rows], len(kept), left_out, advice
     )
 
 
-def blackboard(assessment: Assessment, rows: Sequence[Standing]) -> GradeFile:
-    kept, left_out = _split(rows, lambda seat: seat.username, "has no username")
-    title = assessment.title.replace("|", "-")  # what follows a bar is taken for a column's id
-    lines = [[row.seat.username, row.best.right] for row in kept if row.best]
-    advice = f"Blackboard adds it as a text column; edit that to be a score out of {_out_of(assessment)}."
-    return GradeFile([["Username", title], *lines], len(kept), left_out, advice)
+def blackboard(assessments: Sequence[Assessment], lines: Sequence[Line]) -> GradeFile:
+    kept, left_out = _split(lines, lambda seat: seat.username, "has no username")
+    titles = distinct(one.title.replace("|", "-") for one in assessments)  # what follows a bar is taken for an id
+    rows = [[line.seat.username, *line.points] for line in kept if line.graded]
+    step = (
+        "it as a text column; edit that to be a score" if len(titles) == 1 else "text columns; edit them to be scores"
+    )
+    advice = f"Blackboard adds {step} out of {_totals(assessments)}."
+    return GradeFile([["Username", *titles], *rows], len(kept), left_out, advice)
 
 
-WRITERS = {"moodle": moodle, "canvas": canvas, "brightspace": brightspace, "blackboard": blackboard}
+LAYOUTS = {"moodle": moodle, "canvas": canvas, "brightspace": brightspace, "blackboard": blackboard}
+
+
+def _of_one(name: str, assessment: Assessment, rows: Sequence[Standing]) -> GradeFile:
+    return LAYOUTS[name]([assessment], [Line(row.seat, [row]) for row in rows])
+
+
+WRITERS = {name: partial(_of_one, name) for name in LAYOUTS}
+"""The same layouts, for one assessment."""

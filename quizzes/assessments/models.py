@@ -66,6 +66,8 @@ class Assessment(models.Model):
         now, closing = timezone.now(), self.closing(extra_minutes)
         if not self.published_at:
             return "draft"
+        if self.cohort.archived_at:
+            return "closed"
         if self.opens_at and now < self.opens_at:
             return "scheduled"
         return "closed" if closing and now >= closing else "open"

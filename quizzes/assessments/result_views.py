@@ -15,6 +15,7 @@ from quizzes.assessments import composing, exports, grading, lms_grades, regrade
 from quizzes.assessments.forms import ExtraTimeForm, RegradeForm
 from quizzes.assessments.models import Assessment, Regrade
 from quizzes.assessments.views import own_assessment
+from quizzes.audit import log
 from quizzes.cohorts.duplicates import likely_duplicates
 from quizzes.cohorts.views import join_link
 from quizzes.common import sheets
@@ -73,6 +74,8 @@ def extra_time(request: HttpRequest, pk: UUID) -> HttpResponse:
         )
         assessment.extra_times.update_or_create(seat=seat, defaults={"minutes": minutes})
         sitting.retime(assessment=assessment)
+        text = f"Extra time in “{assessment}” set to {minutes} minutes."
+        log.record(log.Kind.GRADE, text, by=user_of(request), about=seat, cohort=assessment.cohort)
         messages.success(request, f"{seat} has {minutes} extra minutes.")
     else:
         messages.error(request, "Choose a learner, and a whole number of minutes up to a week's.")

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from classifier.datasets import SIMULATOR
 from classifier.findings import CLASSES
-from quizzes.assessments import composing, sitting
+from quizzes.assessments import composing, rule_changes, sitting
 from quizzes.assessments.forms import ComposeForm, RulesForm
 from quizzes.assessments.models import Assessment
 from quizzes.cohorts.duplicates import likely_duplicates
@@ -39,7 +39,7 @@ def cohorts(request: HttpRequest) -> HttpResponse:
     mine = (
         Cohort.objects.taught_by(user_of(request)).annotate(size=Count("seats", distinct=True)).order_by("-created_at")
     )
-    page = page_of(request, mine, 50)
+    page = page_of(request, mine.filter(archived_at=None), 50)
     kinds = {"cohorts": [one for one in page if not one.is_study], "studies": [one for one in page if one.is_study]}
     context = {"form": form, "page": page, **kinds}
     return render(request, "assessments/cohorts.html", context)
@@ -109,6 +109,7 @@ def rules(request: HttpRequest, pk: UUID) -> HttpResponse:
         return render(request, "assessments/rules.html", {"assessment": assessment, "form": form})
     with transaction.atomic():
         sitting.retime(assessment=form.save())
+        rule_changes.record(before=assessment, by=user_of(request))
     return redirect("assessment", pk)
 
 

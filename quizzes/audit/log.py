@@ -25,7 +25,7 @@ def record(
         text=text,
         by=by,
         by_name=str(by or ""),
-        person_id=about and getattr(about, "learner_id", about.pk),
+        person_id=getattr(about, "learner_id", about.pk) if about else None,
         person_name=str(about or ""),
         cohort_name=str(cohort or ""),
     )

@@ -51,7 +51,9 @@ class Shelf:
 def assignments_of(learner: Learner) -> list[Assignment]:
     if not isinstance(learner, User):
         return []
-    return list(Assignment.objects.filter(cohort__seats__learner=learner).select_related("cohort"))
+    return list(
+        Assignment.objects.filter(cohort__seats__learner=learner, cohort__archived_at=None).select_related("cohort")
+    )
 
 
 def shelf_of(learner: Learner) -> Shelf:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from django.db import transaction
 
 from classifier.words import words_of
+from quizzes.audit import log
 from quizzes.cohorts.models import Cohort, Seat, without_zeros
 from quizzes.common.errors import Conflict
+from quizzes.people.models import User
 
 SAME_ID = "The same ID, but for its leading zeros."
 SAME_NAME = "The same name."
@@ -75,8 +77,14 @@ def keep_apart(*, one: Seat, other: Seat) -> None:
     one.save(update_fields=["distinct_from"])
 
 
+def move_results(*, cohort: Cohort, source: User, to: User) -> None:
+    """Those that the cohort's educators see. Practice stays with `source`."""
+    source.attempts.filter(sitting__assessment__cohort=cohort).update(learner=to)
+    source.case_works.filter(key__in=cohort.case_assignments.values("key")).update(learner=to)
+
+
 @transaction.atomic
-def merge(*, joined: Seat, listed: Seat) -> None:
+def merge(*, joined: Seat, listed: Seat, by: User | None = None) -> None:
     """`listed` stays, with the results of both. The later to join keeps access, as theirs is the device in use."""
     Cohort.objects.select_for_update().get(pk=listed.cohort_id)
     seats = list(Seat.objects.filter(pk__in=(joined.pk, listed.pk), cohort=listed.cohort_id).order_by("joined_at"))
@@ -87,14 +95,14 @@ def merge(*, joined: Seat, listed: Seat) -> None:
     )
     if taken:
         listed.learner, listed.joined_at = taken[-1].learner, taken[-1].joined_at
-    if len(taken) == 2 and taken[0].learner:
-        taken[0].learner.attempts.filter(sitting__assessment__cohort=listed.cohort_id).update(learner=listed.learner)
-        set_cases = listed.cohort.case_assignments.values("key")
-        taken[0].learner.case_works.filter(key__in=set_cases).update(learner=listed.learner)
+    if len(taken) == 2 and taken[0].learner and listed.learner:
+        move_results(cohort=listed.cohort, source=taken[0].learner, to=listed.learner)
     joined.extra_times.exclude(assessment__in=listed.extra_times.values("assessment")).update(seat=listed)
     listed.level = listed.level or joined.level
     if joined.listed or not listed.listed:  # what a learner typed must not pass for the school's record
         for name in ("email", "student_id", "username", "canvas"):
             setattr(listed, name, getattr(listed, name) or getattr(joined, name))
+    log.record(log.Kind.ROSTER, "Merged into another row, and removed.", by=by, about=joined, cohort=listed.cohort)
     joined.delete()
     listed.save()
+    log.record(log.Kind.GRADE, "Received the results of a merged row.", by=by, about=listed, cohort=listed.cohort)

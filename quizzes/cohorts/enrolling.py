@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from classifier.words import as_typed, words_of
+from quizzes.audit import log
 from quizzes.cohorts.duplicates import merge as merge
 from quizzes.cohorts.models import CODE_LETTERS, Cohort, Seat, identity_key, without_zeros
 from quizzes.cohorts.rosters import Entry, Roster
@@ -129,22 +130,29 @@ def _lock(cohort: Cohort) -> None:
 
 
 @transaction.atomic
-def enrol(*, cohort: Cohort, roster: Roster, same_people: bool = False) -> Plan:
+def enrol(*, cohort: Cohort, roster: Roster, same_people: bool = False, by: User | None = None) -> Plan:
     _lock(cohort)
     done = plan(cohort, roster, same_people=same_people)
     for _, seat, outcome in done.rows:
         if outcome != "unchanged":
             seat.save()
+            text = "Added from a roster." if outcome == "new" else "Details changed by a roster."
+            log.record(log.Kind.ROSTER, text, by=by, about=seat, cohort=cohort)
     return done
 
 
 def _sit(seat: Seat, learner: User, level: Level | None) -> Seat:
     """The roster's level stands; the learner's own only fills a gap."""
+    if seat.cohort.archived_at:
+        raise Conflict("archived", "This has been archived, so nobody can join it. Ask your educator.")
+    text = "Took their seat on the roster." if seat.pk else "Joined, and is not on a roster."
     seat.learner, seat.level, seat.joined_at = learner, seat.level or level, timezone.now()
     seat.save()
     learner.level = learner.level or seat.level
     learner.name = learner.name or ("" if seat.cohort.is_study else seat.name)
     learner.save(update_fields=["level", "name"])
+    if not seat.cohort.is_study:  # a time could match a pseudonym to a person
+        log.record(log.Kind.ROSTER, text, by=learner, about=seat, cohort=seat.cohort)
     return seat
 
 

@@ -7,6 +7,15 @@ from quizzes.people.forms import EmailField
 from quizzes.people.models import Level, User
 
 
+def _educator(name: str) -> User:
+    try:
+        if (user := User.objects.get_by_natural_key(name)).is_educator:
+            return user
+    except User.DoesNotExist:
+        pass
+    raise forms.ValidationError("No educator has that email or username. The site's owner can invite them.")
+
+
 class NewCohortForm(forms.ModelForm):
     class Meta:
         model = Cohort
@@ -23,14 +32,20 @@ class CohortForm(forms.ModelForm):
         fields = ["name", "joining"]
 
     def clean_colleague(self) -> User | None:
-        if not (name := self.cleaned_data["colleague"]):
-            return None
-        try:
-            if (user := User.objects.get_by_natural_key(name)).is_educator:
-                return user
-        except User.DoesNotExist:
-            pass
-        raise forms.ValidationError("No educator has that email or username. The site's owner can invite them.")
+        return _educator(name) if (name := self.cleaned_data["colleague"]) else None
+
+
+class HeirForm(forms.Form):
+    heir = forms.CharField(label="Who takes it over?", help_text="An educator's email or username.")
+
+    def __init__(self, data: Any, *, by: User) -> None:
+        super().__init__(data)
+        self.by = by
+
+    def clean_heir(self) -> User:
+        if (heir := _educator(self.cleaned_data["heir"])) == self.by:
+            raise forms.ValidationError("That is you. Name the educator who takes it over.")
+        return heir
 
 
 class SeatForm(forms.ModelForm):

@@ -32,7 +32,10 @@ def without_zeros(student_id: str) -> str:
 class CohortQuerySet(models.QuerySet["Cohort"]):
     def taught_by(self, user: User) -> "CohortQuerySet":
         """The owner also gets those with no educator: made on the command line, or left behind."""
-        return self.filter(Q(educators=user) | Q(educators=None) if user.is_owner else Q(educators=user))
+        if not user.is_owner:
+            return self.filter(educators=user)
+        taught = Cohort.objects.filter(educators__is_educator=True)
+        return self.filter(Q(pk__in=user.cohorts.all()) | ~Q(pk__in=taught))
 
 
 class Cohort(models.Model):
@@ -50,6 +53,7 @@ class Cohort(models.Model):
     )
     educators = models.ManyToManyField(User, related_name="cohorts")
     created_at = models.DateTimeField(auto_now_add=True)
+    archived_at = models.DateTimeField(null=True, help_text="While it is set, nobody joins and no attempt starts.")
 
     objects = CohortQuerySet.as_manager()
 

@@ -13,7 +13,7 @@ from quizzes.cohorts import enrolling, roster_columns
 from quizzes.cohorts.rosters import read_roster
 from quizzes.cohorts.views import own_cohort
 from quizzes.common.column_choices import ColumnForm
-from quizzes.people.access import educator_required
+from quizzes.people.access import educator_required, user_of
 from quizzes.people.models import Level
 
 MAX_ROSTER_BYTES = 1_500_000
@@ -51,7 +51,7 @@ def roster(request: HttpRequest, pk: UUID) -> HttpResponse:
     except DataError as error:
         return render(request, "cohorts/roster.html", {"cohort": cohort, "error": error})
     if "confirm" in request.POST and not read.unknown_levels and not columns.changed(request.POST):
-        done = enrolling.enrol(cohort=cohort, roster=read, same_people=same_people)
+        done = enrolling.enrol(cohort=cohort, roster=read, same_people=same_people, by=user_of(request))
         counts = ", ".join(f"{done.count(outcome)} {outcome}" for outcome in ("new", "changed", "unchanged"))
         messages.success(request, f"The roster is imported: {counts}; {len(done.problems)} left out.")
         return redirect("cohort", pk)

@@ -4,13 +4,15 @@ from uuid import UUID
 
 import segno
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from quizzes.cohorts import duplicates
-from quizzes.cohorts.forms import CohortForm, SeatForm
+from quizzes.audit import log
+from quizzes.cohorts import colleagues, duplicates
+from quizzes.cohorts.forms import CohortForm, HeirForm, SeatForm
 from quizzes.cohorts.models import Cohort, Seat, new_code, new_token
 from quizzes.common import sheets
 from quizzes.common.pages import next_page, posted, public_address, refusals_shown
@@ -37,9 +39,43 @@ def settings(request: HttpRequest, pk: UUID) -> HttpResponse:
         return render(request, "cohorts/settings.html", {"cohort": cohort, "form": form})
     if form.cleaned_data["renew"]:
         form.instance.code = new_code()
-    form.save().educators.add(*filter(None, (user_of(request), form.cleaned_data["colleague"])))
+    with transaction.atomic():
+        form.save()
+        for educator in filter(None, (user_of(request), form.cleaned_data["colleague"])):
+            colleagues.add(cohort=form.instance, educator=educator, by=user_of(request))
+        if changed := [name for name in ("name", "joining") if name in form.changed_data]:
+            values = {
+                "name": f"Renamed from “{cohort}”.",
+                "joining": f"Who can join: {form.instance.get_joining_display().lower()}.",
+            }
+            log.record(
+                log.Kind.COHORT, " ".join(map(values.__getitem__, changed)), by=user_of(request), cohort=form.instance
+            )
     messages.success(request, "The settings are saved.")
     return redirect("cohort", pk)
+
+
+@require_POST
+@educator_required
+def remove_colleague(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
+    cohort = own_cohort(request, pk)
+    educator = get_object_or_404(cohort.educators, pk=number)
+    with refusals_shown(request):
+        colleagues.remove(cohort=cohort, educator=educator, by=user_of(request))
+        messages.success(request, f"{educator} no longer sees {cohort}.")
+        if educator == request.user:
+            return redirect("cohorts")
+    return redirect("cohort-settings", pk)
+
+
+@educator_required
+def transfer(request: HttpRequest, pk: UUID) -> HttpResponse:
+    cohort, form = own_cohort(request, pk), HeirForm(posted(request), by=user_of(request))
+    if not form.is_valid():
+        return render(request, "cohorts/transfer.html", {"cohort": cohort, "form": form})
+    colleagues.transfer(cohort=cohort, heir=form.cleaned_data["heir"], by=user_of(request))
+    messages.success(request, f"{cohort} now belongs to {form.cleaned_data['heir']}.")
+    return redirect("cohorts")
 
 
 @educator_required
@@ -68,7 +104,9 @@ def seat(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
     cohort = own_cohort(request, pk, consent="")
     place = get_object_or_404(cohort.seats, pk=number)
     if "remove" in request.POST:
-        place.delete()
+        with transaction.atomic():
+            log.record(log.Kind.ROSTER, "Removed from the cohort.", by=user_of(request), about=place, cohort=cohort)
+            place.delete()
         messages.success(
             request, f"{place.name} is out of the cohort. Their answers are kept, and return if they join again."
         )
@@ -82,9 +120,11 @@ def seat(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
         return render(request, "cohorts/seat.html", context)
     if listed := form.cleaned_data.get("same_as"):
         with refusals_shown(request):
-            duplicates.merge(joined=form.instance, listed=listed)
-    else:
-        form.save()
+            duplicates.merge(joined=form.instance, listed=listed, by=user_of(request))
+    elif form.has_changed():
+        text = f"Details changed: {', '.join(str(form[name].label) for name in form.changed_data)}."
+        with transaction.atomic():
+            log.record(log.Kind.ROSTER, text, by=user_of(request), about=form.save(), cohort=cohort)
     return redirect("cohort", pk)
 
 
@@ -98,6 +138,6 @@ def merge_seats(request: HttpRequest, pk: UUID, kept: int, other: int) -> HttpRe
         duplicates.keep_apart(one=seats[kept], other=seats[other])
     elif "merge" in request.POST:
         with refusals_shown(request):
-            duplicates.merge(joined=seats[other], listed=seats[kept])
+            duplicates.merge(joined=seats[other], listed=seats[kept], by=user_of(request))
             messages.success(request, f"{seats[kept]} now has the results of both.")
     return redirect(next_page(request))

@@ -59,6 +59,17 @@ def educator_required(view: View) -> View:
     return guarded
 
 
+def owner_required(view: View) -> View:
+    @educator_required
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        if not user_of(request).is_owner:
+            raise PermissionDenied("This is for the site's owner.")
+        return view(request, **arguments)
+
+    return guarded
+
+
 class OpenToLearners(BasePermission):
     """Anyone, unless the site has turned guests off."""
 

@@ -82,6 +82,16 @@ def absorb(*, guest: User, into: User, with_seats: bool) -> None:
 def delete_account(*, user: User) -> None:
     """Removes the user with their answers and recordings. An owner hands the site to the longest-serving educator."""
     with transaction.atomic():
+        for seat in user.seats.filter(cohort__consent="").select_related("cohort"):
+            log.record(
+                log.Kind.GRADE,
+                "Deleted their data, and their results with it.",
+                by=user,
+                about=seat,
+                cohort=seat.cohort,
+            )
+        if user.is_educator:
+            log.record(log.Kind.ROLE, "Deleted their educator's account.", by=user)
         user.seats.filter(listed=False).delete()
         user.seats.update(erased=True)
         log.forget(user)
@@ -146,5 +156,6 @@ def make_first_educator(*, user: User) -> None:
     try:
         with transaction.atomic():
             user.save()
+            log.record(log.Kind.ROLE, "Became the site's owner by its one-time link.", by=user, about=user)
     except IntegrityError as error:  # two people had the link open
         raise Conflict("link_used", "This link has already been used.") from error

@@ -140,15 +140,33 @@ class ResetForm(PasswordResetForm):
 
 
 class DeleteForm(forms.Form):
+    """Asks for the password, unless its user has none because their school or LMS signs them in."""
+
     password = _password("current-password", label="Your password")
 
     def __init__(self, data: Any, *, user: User) -> None:
         super().__init__(data)
         self.user = user
+        if not user.has_usable_password():
+            del self.fields["password"]
 
     def clean_password(self) -> None:
         if not self.user.check_password(self.cleaned_data["password"]):
             raise forms.ValidationError("That is not your password.")
+
+
+class EducatorField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj} ({obj.email or obj.username})"
+
+
+class TransferForm(DeleteForm):
+    heir = EducatorField(
+        User.objects.filter(is_educator=True, is_owner=False).order_by("name"),
+        label="The new owner",
+        empty_label="Choose an educator",
+    )
+    field_order = ["heir", "password"]
 
 
 class TokenForm(forms.ModelForm):

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from quizzes.people import directory, views
+from quizzes.people import directory, log_views, views
 from quizzes.people.api import Levels
 
 pages = [
@@ -18,5 +18,7 @@ pages = [
     path("people/", directory.people, name="people"),
     path("people/<int:pk>/password-link/", directory.password_link, name="password-link"),
     path("people/<int:pk>/educator/", directory.promote, name="promote"),
+    path("people/owner/", directory.transfer_site, name="transfer-site"),
+    path("people/log/", log_views.changes, name="change-log"),
 ]
 api = [path("levels/", Levels.as_view(), name="levels")]

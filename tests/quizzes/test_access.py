@@ -31,6 +31,7 @@ UNOWNED = """
     api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
+ANY_EDUCATOR += " archived-cohorts"
 BODY = {
     "choice": "normal",
     "aid": "ai",
@@ -94,6 +95,9 @@ def world(db, colleague, educator, outsider):
     )
     educators = (
         routes("cohort cohort-settings cohort-screen roster personal-links compose cohort-course", cohort.pk)
+        | routes("gradebook cohort-mail copy-cohort archive-cohort delete-cohort transfer-cohort", cohort.pk)
+        | routes("gradebook-export", cohort.pk, "grades", "csv")
+        | routes("remove-colleague", cohort.pk, colleague.pk)
         | routes("seat", cohort.pk, ada.seats.get().pk)
         | routes("merge-seats", cohort.pk, ada.seats.get().pk, cohort.seats.create(name="Ada").pk)
         | routes("assessment assessment-act assessment-rules assessment-pick", made.pk)
@@ -132,6 +136,7 @@ def world(db, colleague, educator, outsider):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}
     allowed["password-link"] = reverse("password-link", args=[ada.pk]), {"educator", "owner"}
+    allowed |= {name: (path, {"owner"}) for name, path in routes("change-log transfer-site").items()}
     allowed["promote"] = reverse("promote", args=[ada.pk]), {"owner"}
     owners = routes("retrainings previous-model") | routes("retraining", Retraining.objects.create(labels={}).pk)
     allowed |= {name: (path, {"owner"}) for name, path in owners.items()}

@@ -1,0 +1,36 @@
+"""Writes the message of an invitation or a reminder."""
+
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.urls import reverse
+
+from quizzes.invitations.models import Mail
+
+
+def _closing(mail: Mail) -> str:
+    if not (assessment := mail.assessment):
+        return ""
+    extra = assessment.extra_times.filter(seat=mail.seat.pk).first()
+    if not (closing := assessment.closing(extra.minutes if extra else 0)):
+        return ""
+    local = closing.astimezone(ZoneInfo(assessment.time_zone))
+    return f"{local:%A} {local.day} {local:%B %Y at %H:%M} ({assessment.time_zone})"
+
+
+def message_for(mail: Mail) -> EmailMessage:
+    """A personal link is a key, so it goes only to an address that an educator gave, and not to one that was typed."""
+    seat = mail.seat
+    personal = seat.listed and not (seat.learner and seat.learner.has_account)
+    path = reverse("personal-link", args=[seat.token]) if personal else reverse("assignments")
+    context = {"mail": mail, "personal": personal, "link": settings.AUSCULT_URL + path, "closing": _closing(mail)}
+    subject = f"Reminder: {mail.assessment}, in {seat.cohort}" if mail.assessment else f"Join {seat.cohort} on Auscult"
+    return EmailMessage(
+        subject=" ".join(subject.split()),
+        body=render_to_string("invitations/mail.txt", context),
+        to=[mail.address],
+        reply_to=[mail.by.email] if mail.by and mail.by.email else [],
+        headers={"Auto-Submitted": "auto-generated"},
+    )
