@@ -64,6 +64,7 @@ INSTALLED_APPS = [
     "quizzes.cohorts",
     "quizzes.curation",
     "quizzes.panels",
+    "quizzes.studies",
     "quizzes.assessments",
     "quizzes.cases",
     "quizzes.opponents",

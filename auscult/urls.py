@@ -20,6 +20,7 @@ from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
 from quizzes.retraining import urls as retraining
 from quizzes.sounds import urls as sounds
+from quizzes.studies import urls as studies
 from quizzes.uploads import urls as uploads
 
 # Routes are tried in order, so the busiest come first.
@@ -49,6 +50,7 @@ urlpatterns = [
     *cohorts.pages,
     *curation.pages,
     *assessments.pages,
+    *studies.pages,
     *cases.pages,
     *opponents.pages,
     *retraining.pages,

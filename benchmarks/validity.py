@@ -4,6 +4,8 @@
 
 Learners differ in ability, and patients and clips in difficulty, partly alike for people and the AI. By symmetry,
 both groups and the AI have the same expected accuracy. An interval covers zero exactly when its test does not reject.
+
+The second part asks how often the intervals of a rate, an AUC and a kappa hold the population's true value.
 """
 
 import json
@@ -11,8 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.stats import norm
 
-from quizzes.stats import mrmc, ttests
+from quizzes.stats import agreement, arms, intervals, mrmc, ttests
+from quizzes.stats.responses import Array
 
 
 class Design(NamedTuple):
@@ -51,7 +55,12 @@ def _trial(design: Design, rng: Generator) -> dict[str, ttests.Test | None]:
     first = design.learners[0]
     groups = ttests.compare(scores[:first].tolist(), scores[first:].tolist())
     who, which = np.nonzero(answered[:first])
+    arm = rng.permutation(learners) % 2
+    # In one arm, a third of the answers are made again with an aid that is no better than the listener.
+    aided = np.where((rng.random(right.shape) < 1 / 3) & (arm == 1)[:, None], again, right)
     return {
+        "arms, with a pre-test": arms.ancova(again.mean(axis=1), scores, arm).test,
+        "arms, with unaided answers": arms.ancova(aided.mean(axis=1), right.mean(axis=1), arm).test,
         "student": groups.student,
         "welch": groups.welch,
         "paired": ttests.paired(right.mean(axis=1).tolist(), again.mean(axis=1).tolist()).test,
@@ -73,6 +82,39 @@ def simulate(design: Design, runs: int) -> dict[str, dict[str, float]]:
     }
 
 
+def _sample(design: Design, rng: Generator, skill: float) -> tuple[Array, ...]:
+    """Normal against abnormal: each clip's truth, patient and score from the AI, and each learner's answers."""
+    patient = np.repeat(np.arange(design.patients), design.clips_each)
+    truth, learners = patient % 2, design.learners[0]
+    ease = rng.normal(0, 0.5, design.patients)[patient] + rng.normal(0, 0.4, len(patient))
+    right = skill + rng.normal(0, 0.5, learners)[:, None] + ease + rng.normal(0, 1, (learners, len(patient))) > 0
+    score = (2 * truth - 1) * (skill + ease + rng.normal(0, 0.5, len(patient)))
+    who, clip = np.nonzero(rng.random(right.shape) >= design.missing)
+    return truth, patient, score, who, clip, np.where(right, truth, 1 - truth)[who, clip]
+
+
+def coverage(design: Design, runs: int, skill: float = 0.9) -> dict[str, float]:
+    rng = np.random.default_rng(0)
+    truth, _, _, _, clip, said = _sample(Design((2_000, 0), 2_000, 1), rng, skill)
+    true = {
+        "sensitivity": norm.cdf(skill / np.sqrt(0.25 + 0.25 + 0.16 + 1)),
+        "AUC": norm.cdf(2 * skill / np.sqrt(2 * (0.25 + 0.16 + 0.25))),
+        "kappa": agreement.fleiss_kappa(agreement.crosstab(clip, said, len(truth))),
+    }
+    held: dict[str, list[bool]] = {name: [] for name in true}
+    for _ in range(runs):
+        truth, patient, score, who, clip, said = _sample(design, rng, skill)
+        ill = truth[clip] == 1
+        found = (
+            intervals.of_rate(said[ill] == 1, who[ill], patient[clip][ill]),
+            intervals.of_auc(truth == 1, score, patient),
+            intervals.of_kappa(said, clip, who, patient[clip]),
+        )
+        for name, interval in zip(true, found, strict=True):
+            held[name] += [interval[0] <= true[name] <= interval[1]] if interval else []
+    return {name: round(float(np.mean(outcomes)), 3) for name, outcomes in held.items()}
+
+
 if __name__ == "__main__":
     for title, design in DESIGNS.items():
-        print(title, json.dumps(simulate(design, 5_000)))
+        print(title, json.dumps(simulate(design, 5_000)), json.dumps(coverage(design, 5_000)))

@@ -6,18 +6,20 @@ from copy import copy
 from uuid import uuid4
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
+from classifier.evidence import Evidence
 from classifier.findings import CLASSES
 from classifier.limits import CLIP_SECONDS
-from quizzes.assessments import selection
+from quizzes.assessments import protocol, selection
 from quizzes.assessments.models import Assessment, Item
 from quizzes.attempts import starting
-from quizzes.attempts.models import Attempt
+from quizzes.attempts.models import Attempt, Question
 from quizzes.common.errors import Conflict
+from quizzes.panels.reference import references
 from quizzes.people.models import User
 from quizzes.sounds import difficulty, library
 from quizzes.sounds.models import Clip
@@ -40,7 +42,14 @@ class Shortfall(Conflict):
 
 
 def usable(educator: User) -> QuerySet[Clip]:
-    return Clip.objects.curated_by(educator).filter(retired=False, label__in=CLASSES)
+    return (
+        Clip.objects.curated_by(educator).filter(retired=False, label__in=CLASSES).exclude(evidence=Evidence.DISPUTED)
+    )
+
+
+def usable_in(assessment: Assessment, educator: User) -> QuerySet[Clip]:
+    clips = usable(educator).filter(recording__dataset=assessment.dataset)
+    return clips.filter(evidence=Evidence.CONFIRMED) if assessment.confirmed_only else clips
 
 
 def datasets(educator: User) -> list[Dataset]:
@@ -64,7 +73,10 @@ def create(
     *, assessment: Assessment, by: User, counts: Mapping[str, int], band: str, short: str, pair: bool
 ) -> list[Assessment]:
     """On a shortfall, `short` says to "borrow" from practice, take "fewer", do both ("auto"), or else refuse."""
-    clips = library.gradable(usable(by))
+    clips = library.gradable(usable_in(assessment, by))
+    if assessment.confirmed_only and not clips.exists():
+        raise Conflict("none_confirmed", f"No panel has confirmed a clip of {assessment.source.name} yet.")
+    assessment.drawn_from = band or "any"
     practised = set(clips.filter(recording__reserved=False).values_list("pk", flat=True))
     pools = starting.pools(assessment.dataset, among=clips)
     for label, pool in pools.items():
@@ -74,7 +86,7 @@ def create(
     supplied = {label: min(len(test[label]) for test in tests) for label in counts}
     lacks = {label: (supplied[label], count) for label, count in counts.items() if supplied[label] < count}
     if lacks and short not in ("fewer", "auto"):
-        raise Shortfall(lacks, usable(by).filter(recording__dataset=assessment.dataset).exclude(pk__in=clips).count())
+        raise Shortfall(lacks, usable_in(assessment, by).exclude(pk__in=clips).count())
     made = [assessment]
     if pair:
         post = copy(assessment)
@@ -86,7 +98,7 @@ def create(
         for clip in Clip.objects.filter(
             pk__in=[each.clip for label in counts for each in test[label][: supplied[label]]]
         ):
-            add(assessment=one, clip=clip)
+            add(assessment=one, clip=clip, by_ear=False)
     return made
 
 
@@ -96,13 +108,15 @@ def _check_draft(assessment: Assessment) -> None:
 
 
 @transaction.atomic
-def add(*, assessment: Assessment, clip: Clip) -> None:
+def add(*, assessment: Assessment, clip: Clip, by_ear: bool = True) -> None:
     _check_draft(assessment)
     if assessment.items.count() >= MAX_ITEMS:
         raise Conflict("too_many", f"An assessment holds at most {MAX_ITEMS} clips.")
     if not clip.prediction:
         raise Conflict("not_ready", "This clip is still being prepared. Try again in a moment.")
-    assessment.items.get_or_create(clip=clip, defaults={"label": clip.label, "prediction": clip.prediction})
+    assessment.items.get_or_create(
+        clip=clip, defaults={"label": clip.label, "prediction": clip.prediction, "by_ear": by_ear}
+    )
 
 
 @transaction.atomic
@@ -125,7 +139,10 @@ def warnings(assessment: Assessment) -> list[str]:
     found = []
     if listed := borrowed(assessment.items.all()):
         found.append(f"Learners may have met these in lessons or practice, with their labels: {listed}.")
-    if thin := [str(clip.pk) for clip in clips if clip.thin]:
+    if disputed := [str(clip.pk) for clip in clips if clip.evidence == Evidence.DISPUTED]:
+        advice = "Drop them from the score under Clips." if assessment.published_at else "Remove them."
+        found.append(f"A panel disputes these clips: {', '.join(disputed)}. {advice}")
+    if thin := [str(clip.pk) for clip in clips if clip.thin and clip.evidence != Evidence.DISPUTED]:
         found.append(f"The labels of these clips rest on thin evidence: {', '.join(thin)}.")
     if clips and missing:
         found.append(f"It has no {' or '.join(missing)}, though learners are offered all four answers.")
@@ -142,17 +159,27 @@ def warnings(assessment: Assessment) -> list[str]:
 
 @transaction.atomic
 def publish(*, assessment: Assessment) -> None:
-    """Fixes the clips, with the labels and the model's predictions that they have now."""
+    """Fixes the clips, with the labels, their sources and the model's predictions as they are now."""
     _check_draft(assessment)
     items = list(assessment.items.select_related("clip"))
     if len(items) < 2:
         raise Conflict("too_few_clips", "Add at least two clips first.")
     if unfit := next((item for item in items if item.clip.retired or item.clip.label not in CLASSES), None):
         raise Conflict("unfit_clip", f"{unfit} has been retired or relabelled since it was chosen. Remove it first.")
+    if disputed := next((item for item in items if item.clip.evidence == Evidence.DISPUTED), None):
+        raise Conflict("disputed_clip", f"A panel has disputed {str(disputed).lower()} since it was chosen. Remove it.")
+    if assessment.confirmed_only and (odd := next((i for i in items if i.clip.evidence != Evidence.CONFIRMED), None)):
+        raise Conflict("unconfirmed_clip", f"{odd} is no longer confirmed by a panel. Remove it first.")
     if assessment.feedback == Attempt.Feedback.CLOSED and not assessment.closes_at:
         raise Conflict("no_closing", "Feedback waits for closing, so give it a closing time under Settings first.")
+    protocol.check(assessment)
+    clips = [item.clip_id for item in items]
+    asked = Question.objects.filter(clip=OuterRef("pk")).exclude(attempt__kind__in=Attempt.SET_BY_EDUCATORS)
+    open_ones = Clip.objects.filter(Q(recording__reserved=False) | Exists(asked), pk__in=clips)
+    practised, sources = set(open_ones.values_list("pk", flat=True)), references(clips)
     for item in items:
         item.label, item.prediction_id = item.clip.label, item.clip.prediction_id or item.prediction_id
-    Item.objects.bulk_update(items, ["label", "prediction"])
+        item.in_practice, item.reference = item.clip_id in practised, sources[item.clip_id].as_dict()
+    Item.objects.bulk_update(items, ["label", "prediction", "in_practice", "reference"])
     assessment.published_at = timezone.now()
     assessment.save(update_fields=["published_at"])

@@ -6,18 +6,20 @@ from zoneinfo import ZoneInfo, available_timezones
 from django import forms
 from django.utils import timezone
 
+from classifier.evidence import Evidence
 from classifier.findings import CLASSES
 from quizzes.assessments import composing
-from quizzes.assessments.models import CREDITED, Assessment
+from quizzes.assessments.models import CREDITED, TOO_FAST_SECONDS, Assessment
 from quizzes.attempts.models import Attempt
 from quizzes.people.models import User
 from quizzes.sounds.difficulty import BANDS
 from quizzes.sounds.models import CLASS_CHOICES
 
 CONSENT = (
-    "You will listen to lung sounds and name them. Your answers and your training level are stored under a random "
+    "You will listen to lung sounds and name them. Your answers and what you say of yourself are stored under a random "
     "code, and may be analysed and published. Taking part is voluntary, and you can stop at any time."
 )
+EXCLUSION = ("skip_unplayed", "least_seconds")
 TIMES = ("opens_at", "closes_at")
 
 
@@ -79,11 +81,13 @@ class RulesForm(forms.ModelForm):
             "pass_mark",
             "feedback",
             "aids",
+            *EXCLUSION,
         ]
         help_texts = {
             "minutes": "Empty: none.",
             "plays": "Empty: any number.",
             "attempts": "The best one is the grade.",
+            "least_seconds": "From first play to answer. Empty: keep them, however fast.",
         }
 
     def __init__(self, data: Any, *, instance: Assessment, study: bool, **more: Any) -> None:
@@ -91,13 +95,15 @@ class RulesForm(forms.ModelForm):
         for name in TIMES:
             if moment := getattr(instance, name):
                 self.initial[name] = timezone.make_naive(moment, ZoneInfo(instance.time_zone))
-        # Everyone must sit the same test.
-        self.fields["plays"].disabled = self.fields["aids"].disabled = bool(instance.published_at)
+        # Everyone must sit the same test, and no rule for leaving out may be chosen with the results in view.
+        for name in ("plays", "aids", *EXCLUSION):
+            self.fields[name].disabled = bool(instance.published_at)
         if study:
             del self.fields["pass_mark"]
             self.fields["attempts"].help_text = "The report counts the first."
         else:
-            del self.fields["aids"]
+            for name in ("aids", *EXCLUSION):
+                del self.fields[name]
 
     def clean_aids(self) -> list[str]:
         return sorted(set(self.cleaned_data["aids"]), reverse=True)  # the picture comes before the AI
@@ -114,7 +120,9 @@ class RulesForm(forms.ModelForm):
             self.add_error("closes_at", "Feedback after closing needs a closing time.")
 
     def rules(self) -> list[forms.BoundField]:
-        return [self[name] for name in RulesForm.Meta.fields[1:-1] if name in self.fields]
+        return [
+            self[name] for name in RulesForm.Meta.fields[1:] if name in self.fields and name not in ("aids", *EXCLUSION)
+        ]
 
 
 class ComposeForm(RulesForm):
@@ -133,7 +141,7 @@ class ComposeForm(RulesForm):
     short = forms.ChoiceField(required=False, choices=[(one, "") for one in ("auto", "borrow", "fewer", "simulate")])
 
     class Meta(RulesForm.Meta):
-        fields = [*RulesForm.Meta.fields, "dataset"]
+        fields = [*RulesForm.Meta.fields, "dataset", "confirmed_only"]
 
     def __init__(self, data: Any, *, educator: User, study: bool) -> None:
         super().__init__(data, instance=Assessment(), study=study)
@@ -144,8 +152,10 @@ class ComposeForm(RulesForm):
             self.fields[label] = forms.IntegerField(
                 label=name, initial=5, min_value=0, max_value=composing.MAX_ITEMS // 4
             )
+        self.initial |= {"skip_unplayed": True, "least_seconds": TOO_FAST_SECONDS}
         if not study:
             del self.fields["consent"]
+        self.has_confirmed = composing.usable(educator).filter(evidence=Evidence.CONFIRMED).exists()
 
     def counts(self) -> list[forms.BoundField]:
         return [self[label] for label in CLASSES]

@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet
 
 from classifier.findings import CLASSES
+from quizzes.assessments import protocol
 from quizzes.assessments.models import CREDITED, Assessment, Item, Regrade
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts.models import Attempt, Question
@@ -19,6 +21,7 @@ from quizzes.people.models import User
 from quizzes.stats import items as item_statistics
 
 MIN_STRONG = 3
+FEWEST_LEARNERS, ENOUGH_LEARNERS = 5, 30
 
 
 @dataclass
@@ -62,6 +65,10 @@ class Standing:
     def state(self) -> str:
         return self.assessment.state_for(self.extra_minutes)
 
+    @cached_property
+    def step(self) -> protocol.Step:
+        return protocol.Step() if self.attempts else protocol.step_of(self.assessment, self.seat)
+
     @property
     def result_shown(self) -> bool:
         return self.best is not None and all(attempt.result_shown for attempt, _, _ in self.attempts if attempt.over)
@@ -103,6 +110,23 @@ class Analysis:
     learners: int
     reliability: float | None
     items: list[ItemResult]
+
+    @property
+    def shown_reliability(self) -> float | None:
+        """Below zero it is no share of anything, and from a handful of learners it is noise."""
+        return self.reliability if self.learners >= FEWEST_LEARNERS and (self.reliability or 0) > 0 else None
+
+    @property
+    def caution(self) -> str:
+        if self.learners < FEWEST_LEARNERS:
+            return (
+                f"Too few learners have finished to judge the test or its clips. It takes at least {FEWEST_LEARNERS}."
+            )
+        if self.shown_reliability is None:
+            return "Scores differ no more than chance would make them, so this test does not yet tell learners apart."
+        return f"With fewer than {ENOUGH_LEARNERS} learners, these figures are rough." * (
+            self.learners < ENOUGH_LEARNERS
+        )
 
 
 def analyse(assessment: Assessment, rows: list[Standing]) -> Analysis:

@@ -14,6 +14,8 @@ from quizzes.people.models import User
 from quizzes.sounds.models import CLASS_CHOICES, Clip, Prediction
 
 CREDITED = "credited"
+TOO_FAST_SECONDS = 1
+"""Under half of one breath. A faster answer is flagged, unless a study sets its own limit."""
 
 
 def _between(low: int, high: int) -> list[MinValueValidator | MaxValueValidator]:
@@ -38,6 +40,12 @@ class Assessment(models.Model):
     pass_mark = models.PositiveSmallIntegerField("pass mark, %", null=True, blank=True, validators=_between(1, 100))
     feedback = models.CharField(max_length=10, choices=Attempt.Feedback, default=Attempt.Feedback.END)
     aids = models.JSONField(default=list, blank=True)
+    confirmed_only = models.BooleanField("only clips that a reading panel has confirmed", default=False)
+    drawn_from = models.CharField(max_length=10, blank=True, help_text="The difficulty band, or `any`.")
+    skip_unplayed = models.BooleanField("leave out answers to clips that were not played", default=False)
+    least_seconds = models.FloatField(
+        "leave out answers faster than, seconds", null=True, blank=True, validators=_between(0, 8)
+    )
     pre_test = models.OneToOneField("self", null=True, on_delete=models.SET_NULL, related_name="post_test")
     created_at = models.DateTimeField(auto_now_add=True)
     published_at = models.DateTimeField(null=True)
@@ -86,6 +94,9 @@ class Item(models.Model):
     prediction = models.ForeignKey(Prediction, on_delete=models.PROTECT, related_name="+")
     dropped = models.BooleanField(default=False)
     credited = models.BooleanField(default=False, help_text="Dropped from the statistics, and right for everyone.")
+    by_ear = models.BooleanField(null=True, help_text="Picked by an educator, and not drawn. Null if not recorded.")
+    in_practice = models.BooleanField(null=True, help_text="Open to learners before publishing. Null if not recorded.")
+    reference = models.JSONField(default=dict, help_text="How its label came about. Empty if not recorded.")
 
     class Meta:
         ordering = ["pk"]

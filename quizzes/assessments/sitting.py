@@ -7,6 +7,7 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from classifier.findings import CLASSES
+from quizzes.assessments import protocol
 from quizzes.assessments.models import Assessment, Sitting
 from quizzes.attempts import starting
 from quizzes.attempts.models import Attempt
@@ -63,6 +64,7 @@ def start(*, assessment: Assessment, learner: User) -> Attempt:
     if Sitting.objects.filter(assessment__pre_test=assessment, attempt__learner=learner).exists():
         raise Conflict("too_late", "You have started the post-test, so this can no longer be your pre-test.")
     attempt = _new_attempt(assessment, learner=learner, kind=Attempt.Kind.ASSESSMENT, level=seat.level or learner.level)
+    attempt.aids = protocol.admit(assessment, seat)
     _set_times(attempt, assessment, extra, _most_extra(assessment))
     Sitting.objects.create(assessment=assessment, attempt=starting.store(attempt, _shuffled(assessment)))
     return attempt
@@ -78,6 +80,8 @@ def preview(*, assessment: Assessment, educator: User) -> Attempt:
         assessment, learner=educator, kind=Attempt.Kind.PREVIEW, level=educator.level or Level.objects.first()
     )
     attempt.title = assessment.title
+    if protocol.design_of(assessment.cohort).intervention == "ai" and not protocol.is_pre_test(assessment):
+        attempt.aids = [*assessment.aids, "ai"]  # the arm that has more to show
     attempt.feedback = Attempt.Feedback.EACH if assessment.feedback == Attempt.Feedback.EACH else Attempt.Feedback.END
     attempt.deadline = attempt.started_at + timedelta(minutes=assessment.minutes) if assessment.minutes else None
     return starting.store(attempt, _shuffled(assessment))

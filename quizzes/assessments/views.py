@@ -13,16 +13,19 @@ from django.views.decorators.http import require_POST
 
 from classifier.datasets import SIMULATOR
 from classifier.findings import CLASSES
-from quizzes.assessments import composing, rule_changes, sitting
+from quizzes.assessments import composing, protocol, rule_changes, sitting
 from quizzes.assessments.forms import ComposeForm, RulesForm
 from quizzes.assessments.models import Assessment
 from quizzes.cohorts.duplicates import likely_duplicates
 from quizzes.cohorts.forms import NewCohortForm
 from quizzes.cohorts.models import Cohort
 from quizzes.cohorts.views import join_link, own_cohort
+from quizzes.common.errors import Conflict
 from quizzes.common.pages import page_of, posted, refusals_shown
 from quizzes.people.access import educator_required, user_of
 from quizzes.sounds.browsing import FilterForm
+from quizzes.studies.forms import DesignForm
+from quizzes.studies.models import Design
 
 
 def own_assessment(request: HttpRequest, pk: UUID) -> Assessment:
@@ -70,6 +73,17 @@ def _say_what_lacked(request: HttpRequest, assessment: Assessment, asked: dict[s
         )
 
 
+def _fits(design: DesignForm | None, assessment: Assessment, *, paired: bool) -> bool:
+    """Whether a study's design is valid, and goes with the rules of this test."""
+    if (
+        design
+        and design.is_valid()
+        and (fault := protocol.fault_of(design.instance.intervention, assessment, paired=paired))
+    ):
+        design.add_error("intervention", fault)
+    return not design or design.is_valid()
+
+
 @educator_required
 def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     """An assessment for a cohort, or with no cohort a study."""
@@ -77,7 +91,9 @@ def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     form = ComposeForm(posted(request), educator=educator, study=not group)
     # The choices after a shortfall are buttons too, so they carry the wish for a pair along.
     pair = "pair" in request.POST or ("short" in request.POST and "was_pair" in request.POST)
-    if form.is_valid():
+    design = None if group else DesignForm(posted(request))
+    pair |= bool(design and request.POST.get("intervention") == Design.Intervention.COURSE)
+    if form.is_valid() and _fits(design, form.instance, paired=pair):
         given, assessment = form.cleaned_data, form.instance
         if given["short"] == "simulate":
             assessment.dataset = SIMULATOR.key
@@ -86,6 +102,8 @@ def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
             with transaction.atomic():
                 assessment.cohort = group or Cohort.objects.create(name=assessment.title, consent=given["consent"])
                 assessment.cohort.educators.add(educator)
+                if design:
+                    design.save_for(assessment.cohort)
                 composing.create(
                     assessment=assessment,
                     by=educator,
@@ -98,16 +116,28 @@ def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
             return redirect("assessment", assessment.pk)
         except composing.Shortfall as shortfall:
             short = shortfall
-    return render(request, "assessments/compose.html", {"cohort": group, "form": form, "short": short, "pair": pair})
+        except Conflict as refusal:
+            form.add_error(None, str(refusal))
+    context = {"cohort": group, "form": form, "design": design, "short": short, "pair": pair}
+    return render(request, "assessments/compose.html", context)
 
 
 @educator_required
 def rules(request: HttpRequest, pk: UUID) -> HttpResponse:
     assessment = own_assessment(request, pk)
     form = RulesForm(posted(request), instance=own_assessment(request, pk), study=assessment.cohort.is_study)
-    if not form.is_valid():
-        return render(request, "assessments/rules.html", {"assessment": assessment, "form": form})
+    study, paired = assessment.cohort, bool(assessment.pre_test_id) or protocol.is_pre_test(assessment)
+    design = DesignForm(posted(request), study=study) if study.is_study and not protocol.is_fixed(study) else None
+    if form.is_valid() and not design:
+        try:
+            protocol.check(form.instance)
+        except Conflict as refusal:
+            form.add_error(None, str(refusal))
+    if not (form.is_valid() and _fits(design, form.instance, paired=paired)):
+        return render(request, "assessments/rules.html", {"assessment": assessment, "form": form, "design": design})
     with transaction.atomic():
+        if design:
+            design.save_for(study)
         sitting.retime(assessment=form.save())
         rule_changes.record(before=assessment, by=user_of(request))
     return redirect("assessment", pk)
@@ -116,7 +146,7 @@ def rules(request: HttpRequest, pk: UUID) -> HttpResponse:
 @educator_required
 def pick(request: HttpRequest, pk: UUID) -> HttpResponse:
     assessment = own_assessment(request, pk)
-    usable = composing.usable(user_of(request)).filter(recording__dataset=assessment.dataset)
+    usable = composing.usable_in(assessment, user_of(request))
     if request.method == "POST":
         clip = request.POST.get("add") or request.POST.get("remove", "")
         if not (clip.isascii() and clip.isdecimal()):

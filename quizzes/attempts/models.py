@@ -7,6 +7,7 @@ from django.utils import timezone
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import CLASSES, family_of
+from quizzes.common.ids import time_ordered_id
 from quizzes.people.models import Level, User
 from quizzes.sounds.models import Clip, Prediction
 
@@ -90,7 +91,7 @@ class Attempt(models.Model):
 class Question(models.Model):
     """Its random id is all that a learner sees of the clip until they answer."""
 
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    id = models.UUIDField(primary_key=True, default=time_ordered_id)
     attempt = models.ForeignKey(Attempt, on_delete=models.CASCADE, related_name="questions")
     number = models.PositiveSmallIntegerField()
     clip = models.ForeignKey(Clip, on_delete=models.PROTECT, related_name="questions")

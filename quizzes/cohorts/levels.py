@@ -26,8 +26,9 @@ TRANSLATIONS = {
 def parse_level(text: str, names: Mapping[str, str]) -> str | None:
     """The slug, given each level's name by slug. None when it is unknown or could mean two."""
     word = key(unaccented(text))
-    for slug, name in names.items():
-        spelt, patterns = key(unaccented(name)), (PATTERNS.get(slug), TRANSLATIONS.get(slug))
-        if word in (key(slug), spelt, f"{spelt}s") or any(re.fullmatch(one, word) for one in patterns if one):
-            return slug
-    return None
+    # A site's own "MS1" comes before the pattern that would call it a student.
+    spelt = {key(unaccented(name)): slug for slug, name in names.items()}
+    if found := spelt.get(word) or {key(slug): slug for slug in names}.get(word) or spelt.get(word.removesuffix("s")):
+        return found
+    patterns = ((slug, one) for slug in names for one in (PATTERNS.get(slug), TRANSLATIONS.get(slug)) if one)
+    return next((slug for slug, pattern in patterns if re.fullmatch(pattern, word)), None)

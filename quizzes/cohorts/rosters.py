@@ -77,7 +77,7 @@ def _identifier(row: Row, field: str) -> str:
     return "" if cell.casefold() in NOT_GIVEN else cell
 
 
-def _why_no_learner(row: Row, fields: frozenset[str]) -> str:
+def _why_no_learner(row: Row, fields: frozenset[str], levels: Mapping[str, str]) -> str:
     name, words = _name(row, fields), set(words_of(_name(row, fields)))
     identified = any(row[one] for one in IDENTIFIERS)
     if "canvas_id" in fields and not row["id"]:
@@ -85,7 +85,7 @@ def _why_no_learner(row: Row, fields: frozenset[str]) -> str:
             return "It holds Canvas's settings."
         if words == {"test", "student"} or re.fullmatch(r"[0-9a-f]{40}", row["username"]):
             return "It is Canvas's test student."
-    if key(row["level"]) in roster_columns.STAFF:
+    if key(row["level"]) in roster_columns.STAFF and not parse_level(row["level"], levels):
         return f"{name[:60]!r} is listed as {row['level']!r}, and not as a learner."
     if row["username"].endswith("_previewuser"):
         return "It is Blackboard's preview user."
@@ -142,7 +142,7 @@ def read_roster(
     in_years = "pgy" in words_of(table.reading.header_of("level"))
     seen: dict[tuple[str, str], Entry] = {}
     for row in table.rows:
-        if not row.fault and (why := _why_no_learner(row, table.fields)):
+        if not row.fault and (why := _why_no_learner(row, table.fields, levels)):
             roster.reading.passed_over.append((row.number, why))
             continue
         written = f"PGY-{row['level']}" if in_years and row["level"].isdecimal() else row["level"]

@@ -55,5 +55,6 @@ def file_name(title: str) -> str:
 
 def download(content: bytes | str, title: str, suffix: str) -> HttpResponse:
     kinds = {"csv": "text/csv; charset=utf-8", "xlsx": XLSX, "html": "text/html; charset=utf-8"}
+    kinds |= {"svg": "image/svg+xml", "zip": "application/zip"}
     disposition = content_disposition_header(True, f"{file_name(title)}.{suffix}")
     return HttpResponse(content, content_type=kinds[suffix], headers={"Content-Disposition": disposition})

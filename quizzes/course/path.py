@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
+from quizzes.assessments import protocol
 from quizzes.cases.choosing import next_case_url
 from quizzes.course.models import Pointing
 from quizzes.course.standing import Standing
@@ -39,6 +40,8 @@ def _unfinished(standing: Standing) -> Step | None:
 def next_step(learner: User, standing: Standing) -> Step:
     if step := _unfinished(standing):
         return step
+    if not standing.due and any(one.state == "open" for one in protocol.post_tests_after_course(learner)):
+        return Step("Take your study's post-test", reverse("assignments"))
     if pair := drills.due_pair(learner):
         return Step(f"Drill: {pair[0]} or {pair[1]}", reverse("drill", args=pair))
     if not standing.tries and learner.level_id in EXPERIENCED:

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from quizzes.people import directory, log_views, views
+from quizzes.people import directory, log_views, site_levels, views
 from quizzes.people.api import Levels
 
 pages = [
@@ -20,5 +20,7 @@ pages = [
     path("people/<int:pk>/educator/", directory.promote, name="promote"),
     path("people/owner/", directory.transfer_site, name="transfer-site"),
     path("people/log/", log_views.changes, name="change-log"),
+    path("groups/own/", site_levels.levels, name="levels"),
+    path("groups/own/<str:slug>/", site_levels.change, name="change-level"),
 ]
 api = [path("levels/", Levels.as_view(), name="levels")]

@@ -7,6 +7,7 @@ import zipfile
 from typing import IO
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import F
 
 from quizzes.attempts.models import Question
 from quizzes.common import sheets
@@ -40,6 +41,11 @@ def archive(user: User) -> IO[bytes]:
         "attempts": list(user.attempts.values("id", "kind", "dataset", "level", "started_at", "finished_at")),
         "pointed_at": list(user.attempts.filter(pointings__taps__isnull=False).values("id", "pointings__taps")),
         "cohorts": list(user.seats.values("cohort__name", "name", "email", "student_id", "level", "joined_at")),
+        "studies": list(
+            user.seats.filter(participant__isnull=False).values(
+                study=F("cohort__name"), questions=F("cohort__design__questions"), replies=F("participant__replies")
+            )
+        ),
         "cases": [
             {name: getattr(work, name) for name in ("title", "kind", "started_at", "finished_at", "conclusion")}
             | {"answer": work.answer if work.finished_at else None}

@@ -174,6 +174,7 @@ LAYOUT = Layout(
         ),
         Role("after_ai", "answer after the AI's", vocabulary("after ai"), fits=_is_answer),
         Role("pre_test", "pre-test score", vocabulary("pre test, pre test score, pre test accuracy"), fits=_is_number),
+        Role("randomised_arm", "randomised arm", vocabulary("randomised arm, randomized arm, allocation"), exact=True),
         Role("ai_version", "AI's version", vocabulary("ai version, model version"), exact=True),
     ],
     _lacks,

@@ -8,10 +8,18 @@ from quizzes.stats.groups import OVERALL, Group
 
 Figure = dict[str, Any]
 GOLDEN = 0.618034
+MOST_DOTS = 400
 
 
 def colour_of(scope: str) -> str:
     return "--accent" if scope == OVERALL else f"--{scope}"
+
+
+def thinned(ordered: Sequence[Any]) -> Sequence[Any]:
+    """Evenly spaced ones, where a dot for each would stall the browser."""
+    if len(ordered) <= MOST_DOTS:
+        return ordered
+    return [ordered[number * (len(ordered) - 1) // (MOST_DOTS - 1)] for number in range(MOST_DOTS)]
 
 
 def share_axis(title: str = "", top: float = 1.05) -> dict[str, Any]:
@@ -23,7 +31,9 @@ def group_bars(groups: Sequence[Group], names: Sequence[str], colours: Sequence[
     """Mean ± SD, with each learner as a dot."""
     places = list(range(len(groups)))
     # Spread evenly and not at random, so that the picture stays the same on a reload.
-    dots = [(x + 0.5 * ((n * GOLDEN + 0.5) % 1 - 0.5), y) for x in places for n, y in enumerate(groups[x].scores)]
+    dots = [
+        (x + 0.5 * ((n * GOLDEN + 0.5) % 1 - 0.5), y) for x in places for n, y in enumerate(thinned(groups[x].scores))
+    ]
     bars = {
         "type": "bar",
         "x": places,
@@ -45,7 +55,7 @@ def group_bars(groups: Sequence[Group], names: Sequence[str], colours: Sequence[
     ticks = [f"{escape(name)}<br>n = {group.n}" for name, group in zip(names, groups, strict=True)]
     tallest = max([1.0, *((group.mean or 0) + (group.sd or 0) for group in groups)])
     across = {"tickvals": places, "ticktext": ticks, "range": [-0.6, len(groups) - 0.4], "showgrid": False}
-    return {"data": [bars, learners], "layout": {"xaxis": across, "yaxis": share_axis(top=tallest + 0.05)}}
+    return {"data": [bars, learners], "layout": {"xaxis": across, "yaxis": share_axis("Accuracy", tallest + 0.05)}}
 
 
 def levels_and_ai(scope: str, groups: Sequence[Group], names: Mapping[str, str], ai: float | None) -> Figure:

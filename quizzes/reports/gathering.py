@@ -6,20 +6,24 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet, TextField
-from django.db.models.fields.json import KeyTextTransform
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import Origin
-from quizzes.attempts.models import AIDS, Attempt, Question
+from quizzes.attempts.models import AIDS, Attempt
 from quizzes.people.models import Level
+from quizzes.reports import careless, packed_answers
+from quizzes.reports.careless import Careless
+from quizzes.reports.packed_answers import as_text
 from quizzes.sounds.models import Prediction
-from quizzes.stats.responses import LABELS, NONE, Array, Responses, coded, means, numbered
+from quizzes.stats.agreement import crosstab
+from quizzes.stats.responses import NONE, Array, Responses, coded, firsts, means, numbered, renumbered
 
 ABANDONED_AFTER = timedelta(days=1)
 """An attempt with no deadline is under way for this long, and then counts with the answers that it has."""
+HALF_ANSWERED = "with under half of the questions answered"
+MOSTLY_CARELESS = "with too many unplayed or too fast answers"
 
 
 @dataclass
@@ -39,6 +43,11 @@ class Gathered:
     disputed: int = 0
     """Clips left out because they were graded under two labels."""
     speaker_share: float = 0
+    careless: Careless = field(default_factory=Careless)
+    levels: list[str] = field(default_factory=list)
+    """Of `learners`, however the report groups them."""
+    excluded: dict[int, str] = field(default_factory=dict)
+    """Each learner who began and has no answer that counts, with the reason."""
 
     @property
     def reasons(self) -> list[tuple[str, int]]:
@@ -48,6 +57,7 @@ class Gathered:
 
 class _Attempt(NamedTuple):
     key: str
+    assessment: str | None
     learner: int
     level: str
     dataset: str
@@ -56,22 +66,17 @@ class _Attempt(NamedTuple):
     aids: list[str]
 
 
-def _text(field: str) -> Cast:
-    """An id as text, because making 100,000 UUID objects takes longer than the whole report."""
-    return Cast(field, TextField())
-
-
-def _firsts(attempts: QuerySet[Attempt], left_out: Counter[str]) -> list[_Attempt]:
+def _first_attempts(attempts: QuerySet[Attempt], left_out: Counter[str]) -> list[_Attempt]:
     """Each learner's first attempt at each assessment, or their first quiz on each data set."""
-    firsts: dict[Any, _Attempt] = {}
+    found: dict[Any, _Attempt] = {}
     fields = ("learner", "level", "dataset", "started_at", "finished_at", "deadline", "aids")
-    rows = attempts.order_by("started_at").values_list(_text("pk"), _text("sitting__assessment"), *fields)
+    rows = attempts.order_by("started_at").values_list(as_text("pk"), as_text("sitting__assessment"), *fields)
     for key, assessment, learner, level, dataset, started, finished, deadline, aids in rows:
         running = not finished and not Attempt(deadline=deadline or started + ABANDONED_AFTER).over
-        one = _Attempt(key, learner, level, dataset, started.date(), running, aids)
-        if firsts.setdefault((assessment or dataset, learner), one) is not one:
+        one = _Attempt(key, assessment, learner, level, dataset, started.date(), running, aids)
+        if found.setdefault((assessment or dataset, learner), one) is not one:
             left_out["not a learner's first"] += 1
-    return list(firsts.values())
+    return list(found.values())
 
 
 def _reason_to_leave_out(one: _Attempt, origin: str, since: date | None, until: date | None) -> str:
@@ -92,101 +97,109 @@ def gather(
 ) -> Gathered:
     """`before` is the pre-test, where there is one."""
     left_out = Counter[str]()
-    firsts = _firsts(attempts, left_out)
-    origins = [one.value for one in Origin if any(DATASETS[each.dataset].origin is one for each in firsts)]
-    origin = origin or next(iter(origins), "")
-    left_out.update(filter(None, reasons := [_reason_to_leave_out(one, origin, since, until) for one in firsts]))
-    kept = [one for one, reason in zip(firsts, reasons, strict=True) if not reason]
-    result = Gathered(None, origin, origins, left_out)
+    begun = _first_attempts(attempts, left_out)
+    sources = {DATASETS[key].origin for key in {one.dataset for one in begun}}
+    origins = [one.value for one in Origin if one in sources]
+    result = Gathered(None, origin or next(iter(origins), ""), origins, left_out)
+    kept = _sift(result, begun, [_reason_to_leave_out(one, result.origin, since, until) for one in begun])
 
     aids = [aid for aid in AIDS if any(aid in one.aids for one in kept)]
-    questions = Question.objects.filter(attempt__in=attempts, dropped=False).order_by()
-    looks = [KeyTextTransform(aid, "answer__second_looks") for aid in aids]
-    rows = list(
-        questions.values_list(
-            _text("attempt"), "clip", "prediction", "label", "answer__choice", "answer__output", *looks
-        )
+    asked = packed_answers.read(attempts, {one.key: number for number, one in enumerate(kept)}, aids)
+    ruled_out, result.careless = careless.flag(asked, [one.assessment for one in kept])
+    given = asked.answer != NONE
+    total, answered, careful = (
+        np.bincount(asked.attempt[rows], minlength=len(kept)) for rows in (slice(None), given, given & ~ruled_out)
     )
-    place = {one.key: number for number, one in enumerate(kept)}
-    keys, clips, predictions, truths, choices, outputs, *aided = zip(*rows, strict=True) if rows else [()] * 6
-    attempt, answer = np.array([place.get(key, NONE) for key in keys], np.intp), coded(choices)
-    asked = np.bincount(attempt[attempt != NONE], minlength=len(kept))
-    answered = np.bincount(attempt[(attempt != NONE) & (answer != NONE)], minlength=len(kept))
-    enough = (2 * answered >= asked) & (answered > 0)
-    left_out.update(["with under half of the questions answered"] * int((~enough).sum()))
-    if not enough.any():
+    enough = (2 * careful >= total) & (careful > 0)
+    too_few = np.where((2 * answered >= total) & (answered > 0), MOSTLY_CARELESS, HALF_ANSWERED)
+    counted = _sift(result, kept, np.where(enough, "", too_few).tolist())
+    if not counted:
         return result
 
-    # Someone who heard a clip in two assessments counts with their first hearing.
-    use = np.flatnonzero((attempt != NONE) & (answer != NONE) & enough[attempt])
-    use = use[np.argsort(attempt[use], kind="stable")]
-    learner_ids, clip_ids = np.array([one.learner for one in kept])[attempt], np.array(clips)
-    use = use[np.unique(learner_ids[use] * (clip_ids.max() + 1) + clip_ids[use], return_index=True)[1]]
-    truth = coded(truths)
-    graded = np.unique(clip_ids[use] * len(LABELS) + truth[use]) // len(LABELS)
-    disputed = np.unique(graded[1:][np.diff(graded) == 0])
-    use, result.disputed = use[~np.isin(clip_ids[use], disputed)], len(disputed)
+    opinions = _opinions(result.origin, asked.prediction)
+    learner_ids = np.array([one.learner for one in kept])[asked.attempt]
+    use = np.flatnonzero(given & ~ruled_out & enough[asked.attempt])
+    use, result.disputed = _comparable(use, learner_ids, opinions.clip[opinions.of_question], asked.truth)
+    learners, learner = renumbered(learner_ids[use])
+    result.learners = learners.tolist()
+    result.excluded |= dict.fromkeys((one.learner for one in counted), "with no clip that counts")
+    for one in result.learners:
+        del result.excluded[one]
     if not len(use):
         return result
-    counted = [one for one, counts in zip(kept, enough, strict=True) if counts]
-    _describe(result, counted)
-    result.missing = int((asked - answered)[enough].sum())
-    result.speaker_share = float((np.array(outputs, object)[use] == "speaker").mean())
 
-    learners, learner = np.unique(learner_ids[use], return_inverse=True)
-    clip_list, clip = np.unique(clip_ids[use], return_inverse=True)
+    result.datasets = [DATASETS[key] for key in sorted({one.dataset for one in counted})]
+    result.dates = counted[0].day, counted[-1].day
+    result.missing = int((total - answered)[enough].sum())
+    result.speaker_share = float(asked.on_speaker[use].mean())
     level_of = {one.learner: one.level for one in reversed(counted)}  # their earliest, so that nobody is in two groups
-    result.names = {one.slug: one.name for one in Level.objects.all() if one.slug in level_of.values()}
-    groups, result.learners = list(result.names), learners.tolist()
-    ai, p_abnormal, patient = _opinions(result, questions, np.array(predictions)[use])
+    result.levels = [level_of[one] for one in result.learners]
+    result.names = dict(Level.objects.filter(slug__in=set(result.levels)).values_list("slug", "name"))
+    groups, opinion = list(result.names), opinions.of_question[use]
+    used = renumbered(opinion)[0]
+    result.models, result.ai_heard = sorted(set(opinions.version[used].tolist())), bool(opinions.heard[used].any())
+    clips, clip = renumbered(opinions.clip[opinion])
     result.data = Responses(
         groups=groups,
-        clips=clip_list.tolist(),
-        group=np.array([groups.index(level_of[one]) for one in result.learners])[learner],
+        clips=clips.tolist(),
+        group=np.array([groups.index(one) for one in result.levels])[learner],
         learner=learner,
         clip=clip,
-        patient=patient,
-        truth=truth[use],
-        answer=answer[use],
-        ai=ai,
-        p_abnormal=p_abnormal,
-        second_looks={aid: coded(said)[use] for aid, said in zip(aids, aided, strict=True)},
+        patient=renumbered(opinions.patient[opinion])[1],
+        truth=asked.truth[use],
+        answer=asked.answer[use],
+        ai=opinions.label[opinion],
+        p_abnormal=opinions.p_abnormal[opinion],
+        second_looks={aid: said[use] for aid, said in asked.second_looks.items()},
         pre_test=_accuracies(before, result.learners)[learner] if before else None,
     )
     return result
 
 
-def _describe(result: Gathered, counted: list[_Attempt]) -> None:
-    result.datasets = [DATASETS[key] for key in sorted({one.dataset for one in counted})]
-    result.dates = counted[0].day, counted[-1].day
+def _sift(result: Gathered, attempts: list[_Attempt], reasons: list[str]) -> list[_Attempt]:
+    """Those with no reason to be left out. The others are counted."""
+    result.left_out.update(filter(None, reasons))
+    result.excluded |= {one.learner: reason for one, reason in zip(attempts, reasons, strict=True) if reason}
+    return [one for one, reason in zip(attempts, reasons, strict=True) if not reason]
 
 
-def _opinions(result: Gathered, questions: QuerySet[Question], used: Array) -> tuple[Array, Array, Array]:
-    """For each answer: the AI's label, its probability of abnormal, and the patient."""
-    wanted, which = np.unique(used, return_inverse=True)
-    fields = (
-        "label",
-        "probabilities",
-        "model_version",
-        "heard_in_training",
-        "clip",
-        "clip__recording__dataset",
-        "clip__recording__patient",
+def _comparable(use: Array, learner: Array, clip: Array, truth: Array) -> tuple[Array, int]:
+    """Without later hearings of a clip, or clips that were graded under two labels, and how many of those there are."""
+    clips, place = renumbered(clip[use])
+    first = firsts(renumbered(renumbered(learner[use])[1] * len(clips) + place)[1])
+    use, place = use[first], place[first]
+    two_labels = (crosstab(place, truth[use], len(clips)) > 0).sum(axis=1) > 1
+    return use[~two_labels[place]], int(two_labels.sum())
+
+
+class _Opinions(NamedTuple):
+    of_question: Array
+    """For each question, a place in the others, which have one entry for each prediction."""
+    clip: Array
+    patient: Array
+    label: Array
+    p_abnormal: Array
+    version: Array
+    heard: Array
+
+
+def _opinions(origin: str, predictions: Array) -> _Opinions:
+    wanted, of_question = renumbered(predictions)
+    recording = ("clip__recording__dataset", "clip__recording__patient")
+    rows = Prediction.objects.filter(pk__in=wanted.tolist()).order_by("pk")
+    clips, labels, probabilities, versions, heard, datasets, patients = zip(
+        *rows.values_list("clip", "label", "probabilities", "model_version", "heard_in_training", *recording),
+        strict=True,
     )
-    known = {
-        pk: rest
-        for pk, *rest in Prediction.objects.filter(pk__in=questions.values("prediction")).values_list("pk", *fields)
-    }
-    labels, probabilities, versions, heard, clips, datasets, patients = zip(
-        *(known[pk] for pk in wanted.tolist()), strict=True
-    )
-    result.models, result.ai_heard = sorted(set(versions)), any(heard)
     # The manikin is one "patient", which would leave nothing to test; its clips count as their own.
     who = (
-        (dataset, patient) if patient and result.origin == Origin.PATIENT else clip
+        (dataset, patient) if patient and origin == Origin.PATIENT else clip
         for clip, dataset, patient in zip(clips, datasets, patients, strict=True)
     )
-    return coded(labels)[which], np.array([1 - one["normal"] for one in probabilities])[which], numbered(who)[0][which]
+    p_abnormal = np.array([1 - one["normal"] for one in probabilities])
+    return _Opinions(
+        of_question, np.array(clips), numbered(who)[0], coded(labels), p_abnormal, np.array(versions), np.array(heard)
+    )
 
 
 def _accuracies(earlier: Gathered, learners: list[int]) -> Array:

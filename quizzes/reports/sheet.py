@@ -16,6 +16,7 @@ from classifier.tables import Choices, Reading, Row
 from classifier.words import as_typed
 from quizzes.cohorts.levels import parse_level
 from quizzes.reports import answer_columns, wide_answers
+from quizzes.stats.arms import ARMS
 from quizzes.stats.published import KIM
 from quizzes.stats.responses import LABELS, NONE, Responses, coded, numbered
 
@@ -24,13 +25,14 @@ ONE_GROUP = "everyone"
 OWNERS = {
     "group": "learner",
     "pre_test": "learner",
+    "randomised_arm": "learner",
     "truth": "clip",
     "ai": "clip",
     "p_abnormal": "clip",
     "patient": "clip",
 }
 """What belongs to a learner or a clip, and so need be written only once."""
-NAMES = {"ai": "AI answer", "pre_test": "pre-test score"}
+NAMES = {"ai": "AI answer", "pre_test": "pre-test score", "randomised_arm": "arm"}
 MODEL = "ai_version"
 
 
@@ -56,6 +58,8 @@ def write(data: Responses) -> Iterator[list[Any]]:
     for name in ("p_abnormal", "pre_test"):
         if (values := getattr(data, name)) is not None:
             columns[name] = [None if math.isnan(value) else value for value in values.tolist()]
+    if data.arm is not None:
+        columns["randomised_arm"] = np.array([*ARMS, ""])[data.arm].tolist()
     # The AI's answer to a clip changes with the model, and `read_answers` takes two only from two models.
     opinions: dict[int, dict[tuple[str, Any], int]] = {}
     said = zip(data.clip.tolist(), zip(columns["ai"], columns["p_abnormal"], strict=True), strict=True)
@@ -72,6 +76,12 @@ def _label(row: Row, column: str) -> str:
         name = NAMES.get(column, column)
         raise DataError(f"Row {row.number}: the {name} {row[column]!r} is not one of {', '.join(LABELS)}.")
     return label
+
+
+def _arm(row: Row) -> int:
+    if (arm := row["randomised_arm"]).casefold() not in ARMS:
+        raise DataError(f"Row {row.number}: the arm {arm!r} is not {' or '.join(ARMS)}.")
+    return ARMS.index(arm.casefold())
 
 
 def _share(row: Row, column: str, *, in_percent: bool) -> float | None:
@@ -119,6 +129,8 @@ def _settled(rows: Sequence[Row], field: str, *, in_percent: bool) -> dict[tuple
             value = _label(row, field) or None
         elif field in ("p_abnormal", "pre_test"):
             value = _share(row, field, in_percent=in_percent)
+        elif field == "randomised_arm":
+            value = _arm(row)
         elif field == "patient":
             value = value.casefold()
         if value is None:
@@ -134,7 +146,8 @@ def _settled(rows: Sequence[Row], field: str, *, in_percent: bool) -> dict[tuple
     return {owner: value for owner, (value, _) in seen.items()}
 
 
-def read_answers(content: bytes, choices: Choices | None = None) -> AnswerTable:
+def read_answers(content: bytes, choices: Choices | None = None, groups: Sequence[str] = ()) -> AnswerTable:
+    """`groups` gives them in order where they are known, as in a report's download. Then none is merged or renamed."""
     table = tables.read(content, answer_columns.LAYOUT, choices)
     every = wide_answers.one_row_for_each_answer(table) if table.series else table.rows
     for row in every:
@@ -166,8 +179,10 @@ def read_answers(content: bytes, choices: Choices | None = None) -> AnswerTable:
     def values(field: str, default: Any) -> list[Any]:
         return [known[field].get(_owner(row, field), default) for row in rows]
 
-    names = _group_names(written := values("group", ONE_GROUP))
-    groups = sorted(set(names.values()), key=lambda name: ([*LEVELS, name].index(name), name))
+    written = values("group", ONE_GROUP)
+    names = {name: name for name in written} if groups else _group_names(written)
+    order = [*(groups or LEVELS)]
+    groups = sorted(set(names.values()), key=lambda name: ([*order, name].index(name), name))
     places = {name: place for place, name in enumerate(groups)}
     clip, clips = numbered(clip for _, clip in kept)
     looks = {aid: coded(_label(row, f"after_{aid}") for row in rows) for aid in ("picture", "ai")}
@@ -184,6 +199,7 @@ def read_answers(content: bytes, choices: Choices | None = None) -> AnswerTable:
         p_abnormal=np.array(values("p_abnormal", math.nan)),
         second_looks={aid: said for aid, said in looks.items() if (said != NONE).any()},
         pre_test=np.array(values("pre_test", math.nan)) if "pre_test" in table.fields else None,
+        arm=np.array(values("randomised_arm", NONE)) if known["randomised_arm"] else None,
     )
     return AnswerTable(data, left_out, table.reading)
 

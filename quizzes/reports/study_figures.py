@@ -1,11 +1,12 @@
 """The figures of the study report: Kim et al.'s six panels, and the AI's ROC with the listeners on it."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 from classifier.findings import display
-from quizzes.reports.figures import Figure, colour_of, group_bars, line, square
+from quizzes.reports.figures import Figure, colour_of, group_bars, line, square, thinned
 from quizzes.stats.groups import Group
 from quizzes.stats.published import KIM, KIM_EVERYONE
 from quizzes.stats.study import Figures
@@ -106,9 +107,9 @@ def roc(figures: Figures, names: Mapping[str, str]) -> Figure:
         traces.append(line(ai["roc"]["fpr"], ai["roc"]["tpr"], "AI", "--accent"))
     for number, one in enumerate(figures["listeners"]):
         if one["points"]:
-            name, symbol = names[one["group"]], SYMBOLS[number % len(SYMBOLS)]
+            name, symbol = f"{names[one['group']]} (n = {len(one['points'])})", SYMBOLS[number % len(SYMBOLS)]
             traces.append(
-                marks(one["points"], name, {"symbol": symbol, "size": 6, "color": "--muted", "opacity": 0.35})
+                marks(thinned(one["points"]), name, {"symbol": symbol, "size": 6, "color": "--muted", "opacity": 0.35})
                 | {"showlegend": False}
             )
             traces.append(
@@ -116,4 +117,25 @@ def roc(figures: Figures, names: Mapping[str, str]) -> Figure:
                     [(one["sensitivity"], one["specificity"])], name, {"symbol": symbol, "size": 13, "color": "--ink"}
                 )
             )
-    return square(traces, "Normal called abnormal", "Abnormal found")
+    return square(traces, "Normal called abnormal (1 − specificity)", "Abnormal found (sensitivity)")
+
+
+def by_arm(arms: Figures, names: Sequence[str]) -> Figure:
+    figure = group_bars(_groups(arms["arms"]), names, ["--muted", "--accent"])
+    baselines = {"x": [0.4, 1.4], "y": [one["baseline"] for one in arms["arms"]], "name": "Baseline"}
+    marker = {"symbol": "triangle-left", "size": 12, "color": "--ink"}
+    figure = _overlay(figure, [], [])
+    figure["data"].append(
+        {"type": "scatter", "mode": "markers", "marker": marker, "hovertemplate": "%{y:.1%}", **baselines}
+    )
+    return figure
+
+
+def standing_alone(figure: Figure, title: str, across: str, notes: Sequence[str]) -> Figure:
+    """Adds what the page around it says, for when it is saved as a file. Plotly reads tags, and wraps nothing."""
+
+    def wrapped(texts: Sequence[str], width: int) -> list[str]:
+        return [escape(line, quote=False) for text in texts for line in textwrap.wrap(text, width)]
+
+    saved = {"title": wrapped([title], 70), "notes": wrapped(notes, 112), "across": "<br>".join(wrapped([across], 80))}
+    return figure | {"saved": saved}

@@ -1,7 +1,7 @@
-"""The study report: as a page, as a file that stands alone, as a table, and in the API."""
+"""The study report: as a page, as a file that stands alone, as a table, as all of those in one zip, and in the API."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from django.contrib.staticfiles import finders
 from django.http import Http404, HttpRequest, HttpResponse
@@ -14,16 +14,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from classifier.findings import display
 from quizzes.common import sheets
 from quizzes.common.api import responds
 from quizzes.people.access import IsEducator, educator_required, user_of
-from quizzes.reports import sheet, study_figures, wording
-from quizzes.reports.selecting import Report, ReportForm
+from quizzes.reports import bundle, flow, sheet, study_page
+from quizzes.reports.selecting import ReportForm
 from quizzes.sounds.models import Clip
-from quizzes.stats.groups import OVERALL
-from quizzes.stats.responses import LABELS
-from quizzes.stats.study import EVERYONE
 
 INLINED = {"css": ("css/base.css", "css/parts.css", "css/pages.css"), "js": ("plotly/plotly.min.js", "js/charts.js")}
 
@@ -35,47 +31,10 @@ def _form(request: HttpRequest) -> ReportForm:
     return form
 
 
-def _context(report: Report, *, published: bool) -> dict[str, Any]:
-    figures, names = report.figures, {EVERYONE: "Everyone", "ai": "AI", **report.gathered.names}
-    if not figures:
-        return {"report": report}
-    panels = []
-    for scope in figures["scopes"]:
-        comparisons = [one for one in figures["comparisons"] if one["scope"] == scope["scope"]]
-        verdict = wording.about_pairs(comparisons, names)
-        panels.append(
-            {
-                **scope,
-                "name": "All sounds" if scope["scope"] == OVERALL else display(scope["scope"]),
-                "figure": study_figures.by_group(scope, comparisons, names, published=published),
-                "caption": verdict if scope["clips"] else "There were no clips of this sound.",
-                "comparisons": comparisons,
-            }
-        )
-    aids = list(dict.fromkeys(one["aid"] for one in figures["second_looks"]))
-    titles = {"picture": "With the picture", "ai": "With the picture and the AI" if len(aids) > 1 else "With the AI"}
-    changes = [(titles[aid], [one for one in figures["second_looks"] if one["aid"] == aid]) for aid in aids]
-    changes += [("From pre-test to post-test", figures["pre_post"])] * bool(figures["pre_post"])
-    return {
-        "report": report,
-        "figures": figures,
-        "names": names,
-        "labels": LABELS,
-        "by_sound": study_figures.by_sound(figures, published=published),
-        "sounds_caption": wording.about_sounds(figures["scopes"][1:]),
-        "panels": panels,
-        "ai_caption": wording.about_ai(figures["versus_ai"], names),
-        "roc": study_figures.roc(figures, names),
-        "listeners": [*figures["listeners"], figures["ai"]],
-        "aids": aids,
-        "changes": [(title, rows, wording.about_change(rows[-1], title)) for title, rows in changes],
-    }
-
-
 @educator_required
 def page(request: HttpRequest) -> HttpResponse:
     form = _form(request)
-    context = _context(form.report(), published=form.cleaned_data["published"]) if form.is_valid() else {}
+    context = study_page.context(form.report(), published=form.cleaned_data["published"]) if form.is_valid() else {}
     parting = [one["clip"] for one in context.get("figures", {}).get("parting", [])]
     playable = set(Clip.objects.curated_by(user_of(request)).filter(pk__in=parting).values_list("pk", flat=True))
     return render(request, "reports/study.html", context | {"form": form, "playable": playable})
@@ -95,10 +54,17 @@ def export(request: HttpRequest, suffix: str) -> HttpResponse:
     title = f"{report.title} {'simulated learners ' * report.simulated}{report.gathered.origin} sounds"
     if suffix == "csv":
         return sheets.download(sheets.as_csv(sheet.write(report.gathered.data)), title, suffix)
-    context = _context(report, published=form.cleaned_data["published"]) | {
-        kind: _inlined(names) for kind, names in INLINED.items()
-    }
-    return sheets.download(render_to_string("reports/standalone.html", context | {"standalone": True}), title, suffix)
+    heading = [f"Participant flow: {report.title}", *["Simulated participants"] * report.simulated]
+    diagram = render_to_string("reports/flow.svg", {"flow": flow.drawing(report.flow_rows, heading)})
+    if suffix == "svg":
+        return sheets.download(diagram, f"{title} flow", suffix)
+    context = study_page.context(report, published=form.cleaned_data["published"])
+    context |= {kind: _inlined(names) for kind, names in INLINED.items()}
+    text = render_to_string("reports/standalone.html", context | {"standalone": True})
+    if suffix == "html":
+        return sheets.download(text, title, suffix)
+    name = f"{sheets.file_name(title)}.zip"
+    return sheets.download(bundle.write(report, {"report.html": text, "flow.svg": diagram}, name), title, suffix)
 
 
 class Study(APIView):
@@ -110,6 +76,7 @@ class Study(APIView):
             OpenApiParameter("assessment", OpenApiTypes.UUID),
             OpenApiParameter("cohort", OpenApiTypes.UUID, many=True),
             OpenApiParameter("quizzes", enum=["real", "simulated"]),
+            OpenApiParameter("by", description="In a study: `arm`, `question_1` and so on. Else the training level."),
             OpenApiParameter("since", OpenApiTypes.DATE),
             OpenApiParameter("until", OpenApiTypes.DATE),
             OpenApiParameter("origin", enum=["patient", "manikin", "simulated"]),
@@ -133,5 +100,8 @@ class Study(APIView):
             "simulated_learners": report.simulated,
             "pooling": report.pooling,
             "borrowed": report.borrowed,
+            "careless_answers": asdict(report.gathered.careless),
+            "provenance": asdict(report.provenance),
+            "flow": [[box._asdict() for box in row] for row in report.flow_rows],
         }
         return Response(report.figures | about | {"left_out": report.gathered.left_out})

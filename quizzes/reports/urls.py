@@ -8,7 +8,7 @@ pages = [
     path("groups/demo/", views.change_demo, name="demo"),
     path("model/", views.model, name="model"),
     path("report/", study_views.page, name="report"),
-    re_path(r"^report\.(?P<suffix>html|csv)$", study_views.export, name="report-export"),
+    re_path(r"^report\.(?P<suffix>html|csv|svg|zip)$", study_views.export, name="report-export"),
 ]
 api = [
     path("reports/groups/", Groups.as_view(), name="groups"),

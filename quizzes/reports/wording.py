@@ -6,6 +6,8 @@ from quizzes.stats.groups import Group
 from quizzes.stats.study import Figures
 from quizzes.stats.ttests import ALPHA
 
+FEW_LEARNERS, FEW_PATIENTS = 5, 10
+
 
 def listed(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
@@ -73,3 +75,23 @@ def about_change(change: Figures, what: str) -> str:
     return text + (
         ", a larger change than chance would explain." if change["p"] < ALPHA else ", which chance alone could explain."
     )
+
+
+def about_size(figures: Figures, names: Mapping[str, str]) -> list[str]:
+    """Warnings, where there are too few people or patients."""
+    found = []
+    if small := [names.get(one["group"], one["group"]) for one in figures["groups"] if one["n"] < FEW_LEARNERS]:
+        found.append(
+            f"Small sample: fewer than {FEW_LEARNERS} learners in {listed(small)}. Draw no conclusion about them."
+        )
+    if figures["patients"] < FEW_PATIENTS:
+        found.append(f"Small sample: fewer than {FEW_PATIENTS} patients, so other sounds could give other results.")
+    return found
+
+
+def about_arms(arms: Figures, names: Sequence[str]) -> str:
+    if arms["untestable"]:
+        return arms["untestable"]
+    side = "higher" if arms["difference"] >= 0 else "lower"
+    text = f"{names[1]}, people with the same baseline scored {100 * abs(arms['difference']):.1f} points {side}"
+    return text + (", more than chance would explain." if arms["p"] < ALPHA else ", which chance alone could explain.")

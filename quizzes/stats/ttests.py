@@ -29,11 +29,17 @@ class Comparison:
     """Why there is no test."""
 
 
-def t_test(difference: float, error: float, df: float) -> Test:
-    """Two-sided, from a difference and its standard error."""
+def critical_t(df: float) -> float:
     from scipy import special  # only a report needs scipy, so other pages never load it
 
-    t, margin = difference / error, float(special.stdtrit(df, 1 - ALPHA / 2)) * error
+    return float(special.stdtrit(df, 1 - ALPHA / 2))
+
+
+def t_test(difference: float, error: float, df: float) -> Test:
+    """Two-sided, from a difference and its standard error."""
+    from scipy import special
+
+    t, margin = difference / error, critical_t(df) * error
     return Test(t, df, float(2 * special.stdtr(df, -abs(t))), (difference - margin, difference + margin))
 
 

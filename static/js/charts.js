@@ -4,7 +4,7 @@ function themed(chart, small) {
   const style = getComputedStyle(document.body);
   const colour = (name) => style.getPropertyValue(name).trim();
   const isColour = (key, value) => /^(\d+|color|fillcolor)$/.test(key) && /^--[a-z]+$/.test(value) && colour(value);
-  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent, (key, value) =>
+  const { data, layout, saved } = JSON.parse(chart.nextElementSibling.textContent, (key, value) =>
     isColour(key, value) ? colour(value) : value,
   );
   const axis = { gridcolor: colour("--line"), zerolinecolor: colour("--edge"), automargin: true, fixedrange: true };
@@ -19,25 +19,32 @@ function themed(chart, small) {
     paper_bgcolor: "transparent",
     plot_bgcolor: "transparent",
   };
-  return { data, layout: styled };
+  return { data, layout: styled, saved };
 }
 
-/** Always in the light colours, on white, and saying what is simulated. */
+/** Always in the light colours, on white, and with the title and notes that let it stand alone. */
 function save({ currentTarget: tools, target }) {
   const [chart, root] = [tools.closest("section").querySelector(".chart"), document.documentElement];
   const before = root.dataset.theme ?? "";
   root.dataset.theme = "light";
-  const figure = themed(chart, false);
+  const { saved, ...figure } = themed(chart, false);
   root.dataset.theme = before;
-  const title = { text: tools.dataset.note, font: { size: 11 }, x: 0.99, y: 0.98 };
-  Object.assign(figure.layout, { title, paper_bgcolor: "#fff", margin: { t: 40, r: 20, b: 50, l: 60 } });
+  const { layout } = figure;
+  const margin = { t: 64 + 20 * saved.title.length, r: 24, b: 96 + 16 * saved.notes.length, l: 70 };
+  const below = { xref: "paper", yref: "paper", x: 0, y: 0, xshift: -46, yshift: -84, yanchor: "top", align: "left", showarrow: false };
+  Object.assign(layout, { margin, paper_bgcolor: "#fff" });
+  layout.font.color = "#191c2b";
+  layout.title = { text: saved.title.join("<br>"), font: { size: 16, weight: 600 }, x: 0.035, y: 1, yanchor: "top", pad: { t: 22 } };
+  layout.annotations = [...(layout.annotations ?? []), { ...below, text: saved.notes.join("<br>"), font: { size: 11 } }];
+  layout.xaxis.title ??= { text: saved.across };
   const format = target.closest("button")?.value;
-  if (format) Plotly.downloadImage(figure, { format, width: 720, height: 480, scale: format === "png" ? 3 : 1, filename: tools.dataset.name });
+  if (format) Plotly.downloadImage(figure, { format, width: 720, height: 340 + margin.t + margin.b, scale: format === "png" ? 3 : 1, filename: tools.dataset.name });
 }
 
 function drawAll() {
   for (const chart of document.querySelectorAll(".chart")) {
-    Plotly.react(chart, { ...themed(chart, chart.clientWidth < 400), config: { displayModeBar: false, responsive: true } });
+    const { data, layout } = themed(chart, chart.clientWidth < 400);
+    Plotly.react(chart, { data, layout, config: { displayModeBar: false, responsive: true } });
   }
 }
 

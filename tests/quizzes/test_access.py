@@ -16,6 +16,7 @@ from quizzes.jobs.models import Job
 from quizzes.people.models import User
 from quizzes.retraining.models import Retraining
 from quizzes.sounds.models import Recording
+from quizzes.studies.models import Design
 from quizzes.uploads.models import Upload
 from tests import factories
 from tests.factories import signed_in
@@ -31,7 +32,7 @@ UNOWNED = """
     api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
-ANY_EDUCATOR += " archived-cohorts"
+ANY_EDUCATOR += " archived-cohorts levels"
 BODY = {
     "choice": "normal",
     "aid": "ai",
@@ -129,6 +130,9 @@ def world(db, colleague, educator, outsider):
     allowed |= {name: (path, {"educator", "owner", "another educator"}) for name, path in routes(ANY_EDUCATOR).items()}
     allowed["fetch-set"] = reverse("fetch-set", args=["kauh"]), {"educator", "owner", "another educator"}
     allowed["write-case"] = reverse("write-case"), {"educator", "owner", "another educator"}
+    allowed["change-level"] = reverse("change-level", args=["student"]), {"educator", "owner", "another educator"}
+    Design.objects.create(cohort=cohort, questions=[{"text": "Years", "options": []}])
+    allowed["about-you"] = reverse("about-you", args=[cohort.pk]), {"learner", "classmate"}
     allowed["case"] = reverse("case", args=[case.key]), {"learner", "classmate", "educator"}
     for name, path in routes("edit-lesson sign-lesson", "wheezes").items():
         allowed[name] = path, {"educator", "owner", "another educator"}

@@ -156,9 +156,10 @@ def test_the_exported_table_is_pseudonymous_and_gives_the_same_numbers(taken, ed
 
 def test_the_page_has_six_valid_panels_and_a_true_methods_paragraph(taken, educator, django_assert_max_num_queries):
     client = signed_in(educator)
-    with django_assert_max_num_queries(14):
+    with django_assert_max_num_queries(19):
         page = client.get(f"/report/?assessment={taken.pk}&published=on")
     figures = [page.context["by_sound"], *(panel["figure"] for panel in page.context["panels"])]
+    assert [figure.pop("saved")["across"] for figure in figures] == ["Sound", *["Training level"] * 5]
     drawn = [go.Figure(json.loads(re.sub(r'"--\w+"', '"black"', json.dumps(figure)))) for figure in figures]
     assert all({"AI", "Kim et al., other clips"} <= {trace.name for trace in figure.data} for figure in drawn)
     assert [note.text for note in drawn[1].layout.annotations] == ["***"]

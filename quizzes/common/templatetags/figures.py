@@ -28,6 +28,9 @@ def points(difference: float | None) -> str:
 
 @register.filter
 def points_range(interval: Sequence[float] | None) -> str:
+    """Accuracies differ by 100 points at most, so an interval that passes that shows only a small sample."""
+    if interval and max(map(abs, interval)) > 1:
+        return "Too wide to tell"
     return f"{points(interval[0])} to {points(interval[1])}" if interval else UNDEFINED
 
 
@@ -48,6 +51,8 @@ def percent_range(interval: Sequence[float] | None) -> str:
 
 @register.filter
 def decimal_range(interval: Sequence[float] | None) -> str:
+    if interval and interval[0] < 0:
+        return f"{decimal(interval[0])} to {decimal(interval[1])}"
     return f"{interval[0]:.2f}–{interval[1]:.2f}" if interval else UNDEFINED
 
 

@@ -31,6 +31,11 @@ def unit_due(user: User) -> bool:
 
 
 @register.simple_tag
+def course_finished(user: User) -> bool:
+    return not standing.of(user.pk).due
+
+
+@register.simple_tag
 def unit_outcome(attempt: Attempt, accuracy: float = 0) -> str:
     if attempt.kind == Attempt.Kind.DRILL:
         if accuracy >= drills.WENT_WELL:

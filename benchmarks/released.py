@@ -1,0 +1,27 @@
+"""Runs code of an earlier release, so that a benchmark can compare with it in one run. It needs a git checkout."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+HERE = Path(__file__).parent.parent
+COMMITS = {"0.1.0": "f063ef9"}
+
+
+def unpack(release: str, into: Path) -> Path:
+    packed = subprocess.run(["git", "archive", COMMITS[release]], cwd=HERE, check=True, capture_output=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(into / release, filter="data")
+    return into / release
+
+
+def run(source: Path, *arguments: object, database: Path) -> str:
+    """What Python prints with these arguments, on the packages in `source`."""
+    settings = {"PYTHONPATH": str(source), "DATABASE_URL": f"sqlite:///{database}", "AUSCULT_OFFLINE": "1"}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=source, env=os.environ | settings, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout

@@ -1,0 +1,1 @@
+"""The design of a study: its own questions, and its randomised arms."""
