@@ -152,7 +152,7 @@ class ComposeForm(RulesForm):
             self.fields[label] = forms.IntegerField(
                 label=name, initial=5, min_value=0, max_value=composing.MAX_ITEMS // 4
             )
-        self.initial |= {"skip_unplayed": True, "least_seconds": TOO_FAST_SECONDS}
+        self.initial.update(skip_unplayed=True, least_seconds=TOO_FAST_SECONDS)
         if not study:
             del self.fields["consent"]
         self.has_confirmed = composing.usable(educator).filter(evidence=Evidence.CONFIRMED).exists()

@@ -1,6 +1,7 @@
 """Holds a study's tests to its design: who may start which, and with what aids."""
 
 from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import QuerySet
 
@@ -42,7 +43,7 @@ def check(assessment: Assessment) -> None:
         raise Conflict("spoils_arms", fault)
 
 
-def _has_sat(learner: int | None, test: int | None) -> bool:
+def _has_sat(learner: int | None, test: UUID) -> bool:
     return any(one.over for one in Attempt.objects.filter(learner=learner, sitting__assessment=test))
 
 

@@ -22,7 +22,7 @@ class Careless:
 
 def flag(asked: Asked, assessments: Sequence[str | None]) -> tuple[Array, Careless]:
     """Which answers their own assessment's rule leaves out, and the counts. `assessments` has each attempt's id."""
-    stored = Assessment.objects.filter(pk__in=set(assessments) - {None}).only("skip_unplayed", "least_seconds")
+    stored = Assessment.objects.filter(pk__in=set(filter(None, assessments))).only("skip_unplayed", "least_seconds")
     by_id = {one.pk.hex: one for one in stored}
     rules = {key: by_id[key.replace("-", "")] if key else Assessment() for key in set(assessments)}
     skips = np.array([rules[key].skip_unplayed for key in assessments], bool)[asked.attempt]

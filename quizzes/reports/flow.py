@@ -14,7 +14,7 @@ WIDTH, GAP, LINE, PADDING, LETTER = 420, 22, 17, 9, 6.9
 
 class Box(NamedTuple):
     title: str
-    count: int
+    people: int
     reasons: Mapping[str, int] = {}
 
 
@@ -30,7 +30,7 @@ def plain(gathered: Gathered, joined: Collection[int] | None) -> Rows:
     """`joined` holds the learners with a seat. Open quizzes have none."""
     idle = set(joined or ()) - set(gathered.learners) - gathered.excluded.keys()
     out = _left_out([*["who did not start"] * len(idle), *gathered.excluded.values()])
-    first = Box("Finished a quiz" if joined is None else "Joined", len(gathered.learners) + out.count)
+    first = Box("Finished a quiz" if joined is None else "Joined", len(gathered.learners) + out.people)
     return [[first], [out], [Box("Analysed", len(gathered.learners))]]
 
 
@@ -46,14 +46,14 @@ def randomised(gathered: Gathered, joined: Collection[int], people: Participants
             reasons.append(gathered.excluded.get(who, absent))
         arms.append([Box(name, allocated[arm]), _left_out(reasons), Box("Compared", len(members & set(compared)))])
     idle = _left_out(["who did not start"] * len(set(joined) - people.arms.keys()))
-    top = [[Box("Joined", sum(allocated) + idle.count)], [idle], [Box("Randomised", sum(allocated))]]
+    top = [[Box("Joined", sum(allocated) + idle.people)], [idle], [Box("Randomised", sum(allocated))]]
     return [*top, *map(list, zip(*arms, strict=True))]
 
 
 def in_words(rows: Rows) -> str:
     def told(box: Box) -> str:
         reasons = "; ".join(f"{count} {reason}" for reason, count in box.reasons.items())
-        return f"{box.title}: {box.count}{f' ({reasons})' * bool(reasons)}."
+        return f"{box.title}: {box.people}{f' ({reasons})' * bool(reasons)}."
 
     whole = [row[0] for row in rows if len(row) == 1]
     arms = [box for column in zip(*(row for row in rows if len(row) > 1), strict=True) for box in column]
@@ -82,7 +82,7 @@ def drawing(rows: Rows, heading: Iterable[str] = ()) -> dict[str, Any]:
                 paths.append(f"M{x} {y}V{y + GAP / 2}H{centre}V{top}m-4 -6l4 6l4 -6")
             placed = [
                 (top + PADDING + LINE * (at + 0.75), line)
-                for at, line in enumerate([f"{box.title}: n = {box.count}", *lines])
+                for at, line in enumerate([f"{box.title}: n = {box.people}", *lines])
             ]
             place = {"x": centre - width / 2, "y": top, "width": width, "height": height, "centre": centre}
             boxes.append(place | {"lines": placed, "aside": box.title == "Left out"})

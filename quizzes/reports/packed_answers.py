@@ -38,7 +38,7 @@ class _Joined(Aggregate):
     function, output_field = "GROUP_CONCAT", TextField()
 
     def as_postgresql(self, *args: Any, **more: Any) -> Any:
-        return self.as_sql(*args, template="STRING_AGG((%(expressions)s)::text, ',')", **more)  # type: ignore[misc]
+        return self.as_sql(*args, template="STRING_AGG((%(expressions)s)::text, ',')", **more)
 
 
 class _Label(Func):

@@ -50,7 +50,7 @@ class Responses:
     """Labels are indices into `LABELS`. A learner belongs to one group, and answers a clip at most once."""
 
     groups: Sequence[str]
-    clips: Sequence[Hashable]
+    clips: Sequence[Any]
     group: Array
     learner: Array
     clip: Array

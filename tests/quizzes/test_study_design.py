@@ -181,7 +181,7 @@ def test_the_course_arm_and_the_flow_of_participants(teacher):
     assert (figures["arms"]["baseline"], figures["arms"]["difference"]) == ("pre_test", pytest.approx(3 / 8, abs=0.1))
     assert report(teacher, pre)["arms"] is None
     (joined,), (idle,), (randomised,), _, lost, compared = figures["flow"]
-    assert [joined["count"], idle["count"], randomised["count"], sum(one["count"] for one in compared)] == [
+    assert [joined["people"], idle["people"], randomised["people"], sum(one["people"] for one in compared)] == [
         13,
         1,
         12,
