@@ -27,7 +27,7 @@ def take_part(site, page, link, number, check):
     steps.press(page, "Start")
     steps.at_question(page, 1)
     ((aids,),) = steps.stored(site, "SELECT aids FROM attempts_attempt WHERE id = ?", steps.attempt_id(page))
-    steps.press(page, "Play the clip")
+    page.keyboard.press("r")  # plays it, whether or not the browser has begun by itself
     for at, truth in enumerate(steps.truths(site, page)):
         steps.at_question(page, at + 1)
         steps.plays(page)
