@@ -15,6 +15,7 @@ from quizzes.invitations import urls as invitations
 from quizzes.jobs import urls as jobs
 from quizzes.lifecycle import urls as lifecycle
 from quizzes.opponents import urls as opponents
+from quizzes.panels import urls as panels
 from quizzes.people import urls as people
 from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
@@ -35,6 +36,7 @@ api = [
     *cases.api,
     *reports.api,
     *course.api,
+    *panels.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", api_reference.page, name="docs"),
     re_path(r".*/$", not_found, name="not-found"),
@@ -49,6 +51,7 @@ urlpatterns = [
     *practice.pages,
     *cohorts.pages,
     *curation.pages,
+    *panels.pages,
     *assessments.pages,
     *studies.pages,
     *cases.pages,

@@ -15,6 +15,7 @@ class Candidate(NamedTuple):
     clip: int
     patient: str
     difficulty: float = 0
+    preferred: bool = False
 
     @classmethod
     def of(cls, clip: int, dataset: str, patient: str, difficulty: float = 0) -> "Candidate":
@@ -58,12 +59,15 @@ def draw_labels(
 
 
 def new_to(heard: Sequence[Candidate]) -> Preference:
-    """Unheard clips of the least heard patients first, so that people learn the sound and not the clip."""
+    """Unheard clips of the least heard patients first, so that people learn the sound and not the clip.
+
+    Being preferred counts only among clips heard equally often, so a few preferred ones repeat no more than the rest.
+    """
     clips, patients = Counter(one.clip for one in heard), Counter(one.patient for one in heard)
 
     def rank(candidate: Candidate, drawn: Sequence[Candidate]) -> tuple[int, ...]:
         in_this_quiz = sum(one.patient == candidate.patient for one in drawn)
-        return clips[candidate.clip], in_this_quiz, patients[candidate.patient]
+        return clips[candidate.clip], in_this_quiz, not candidate.preferred, patients[candidate.patient]
 
     return rank
 

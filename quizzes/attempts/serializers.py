@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from classifier.explanation import explain
-from classifier.findings import Breath, display
+from classifier.findings import Breath, display, family_of
 from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
@@ -59,6 +59,7 @@ class FeedbackSerializer(serializers.Serializer):
     listen_for = serializers.SerializerMethodField()
     explanation = serializers.SerializerMethodField(help_text="What was measured in this clip, if anything reliable.")
     lesson = serializers.SerializerMethodField(help_text="The address of the lesson on this sound, if there is one.")
+    panel = serializers.SerializerMethodField(help_text="What a reading panel made of this label, if one has read it.")
     repeated = serializers.BooleanField(source="answer.repeated")
     clip = serializers.SerializerMethodField()
     ai_correct = serializers.BooleanField(allow_null=True, help_text="Null for a sound outside the AI's classes.")
@@ -73,6 +74,17 @@ class FeedbackSerializer(serializers.Serializer):
             return ""
         breaths = [Breath.from_dict(one) for one in clip.breaths]
         return explain(question.label, question.answer.choice, clip.marks, breaths, clip.measured)
+
+    def get_panel(self, question: Question) -> str:
+        clip = question.clip
+        if not (review := clip.panel_review):
+            return ""
+        if clip.disputed:
+            return f"{review.sentence} Your result keeps the label of its time."
+        if family_of(question.label) != clip.label:
+            return f"The label is now {clip.name.lower()}. {review.sentence} Your result keeps the label of its time."
+        finer = " The panel did not tell fine from coarse." if question.label != clip.label else ""
+        return review.sentence + finer
 
     def get_lesson(self, question: Question) -> str:
         return reverse("lesson", args=[key]) if (key := lesson_for(question.label, question.clip.detail)) else ""

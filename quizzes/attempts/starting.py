@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import QuerySet
 
+from classifier.evidence import Evidence
 from classifier.findings import CLASSES
 from quizzes.attempts import drawing
 from quizzes.attempts.drawing import Candidate
@@ -36,7 +37,18 @@ def pools(
     clips = among.filter(recording__dataset=dataset, **{f"{field}__in": labels}).order_by("pk")
     for label, candidate in _candidates(clips, field):
         found[label].append(candidate)
-    return found
+    return _preferring_confirmed(found, clips)
+
+
+def _preferring_confirmed(found: dict[str, list[Candidate]], clips: QuerySet[Clip]) -> dict[str, list[Candidate]]:
+    """Only once every class has some, or whatever the panel's clips have in common would point to an answer.
+
+    Clips that were read because the AI doubted them get no preference, since the AI never chooses a quiz's clips.
+    """
+    confirmed = set(clips.filter(evidence=Evidence.CONFIRMED, review__ai_doubted=False).values_list("pk", flat=True))
+    if not all(any(one.clip in confirmed for one in pool) for pool in found.values() if pool):
+        return found
+    return {label: [one._replace(preferred=one.clip in confirmed) for one in pool] for label, pool in found.items()}
 
 
 def heard_by(learner: User) -> list[Candidate]:

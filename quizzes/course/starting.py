@@ -49,6 +49,7 @@ def _ask_to_point(attempt: Attempt, label: str, besides: Sequence[int]) -> None:
     """A set with no timed marks leaves these to one that has them."""
     marked = library.quiz_clips().filter(label=label, evidence__gte=Evidence.MARKED).exclude(pk__in=besides)
     marked = marked.exclude(pk__in=Pointing.objects.filter(attempt__learner=attempt.learner).values("clip"))
+    marked = marked.exclude(events=[])  # a confirmed clip need have no marks
     heard = set(Question.objects.filter(attempt__learner=attempt.learner).values_list("clip", flat=True))
     ranked = sorted(library.clearest(marked, first_from=attempt.dataset)[:40], key=lambda clip: clip.pk in heard)
     for number, clip in enumerate([one for one in ranked if pointing.can_be_asked(label, one.marks)][:POINTINGS], 1):

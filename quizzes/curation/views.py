@@ -81,7 +81,7 @@ def clip(request: HttpRequest, pk: int) -> HttpResponse:
     marks = EventFormSet(posted(request), initial=stored, form_kwargs={"clip": shown, "label": label})
     if not (label and marks.is_valid()):
         context = {"clip": shown, "form": form, "marks": marks, "problems": shown.problems.filter(open=True)}
-        return render(request, "curation/clip.html", context)
+        return render(request, "curation/clip.html", context | {"history": shown.edits.select_related("by")})
     was_unlabelled = not shown.label
     events = [event for one in marks if (event := one.event())]
     breaths = [breath for one in marks if (breath := one.breath())]

@@ -10,6 +10,7 @@ from classifier.findings import CLASSES, MIXED, Finding, Origin, abnormal_famili
 from quizzes.sounds.models import Clip
 
 RETIRED = "retired"
+DISPUTED = "disputed by a reading panel"
 UNLABELLED = "not labelled yet"
 OUTSIDE = "of a finding outside the four classes"
 UNNAMED = "with no patient named, so that no fold could be kept from them"
@@ -28,6 +29,9 @@ class Selection:
     """By the clip's id: its abnormal `findings`, and the `events` that agree with them."""
     datasets: dict[Dataset, DatasetUse] = field(default_factory=lambda: defaultdict(DatasetUse))
     left_out: Counter[str] = field(default_factory=Counter)
+    confirmed: int = 0
+    by_simulated_readers: int = 0
+    """How many of the confirmed ones."""
 
     @property
     def patients(self) -> int:
@@ -50,14 +54,17 @@ def _agreeing(events: list[dict[str, Any]], findings: frozenset[Finding]) -> lis
 
 
 def select() -> Selection:
-    """Labels and marks are the clips' own, as educators have left them. Training simulates sounds of its own."""
+    """Labels and marks are the clips' own, as educators and panels have left them. Training simulates sounds of its own."""
     chosen = Selection()
     columns = ("pk", "label", "events", "retired", "recording__dataset", "recording__patient", "recording__findings")
     clips = Clip.objects.exclude(recording__dataset=SIMULATOR.key).order_by("pk")
-    for pk, label, events, retired, key, patient, published in clips.values_list(*columns):
+    for pk, label, events, retired, key, patient, published, review in clips.values_list(*columns, "review"):
         findings = _findings(label, events, published) if label else frozenset()
+        if confirmed := review.get("findings"):
+            findings = abnormal_families(map(Finding, confirmed))
         reasons = {
             RETIRED: retired,
+            DISPUTED: review and not confirmed,
             UNLABELLED: not label,
             OUTSIDE: not findings <= set(CLASSES),
             UNCLEAR_MIX: label == MIXED and len(findings) < 2,
@@ -67,6 +74,8 @@ def select() -> Selection:
             chosen.left_out[reason] += 1
             continue
         chosen.labels[str(pk)] = {"findings": sorted(findings), "events": _agreeing(events, findings)}
+        chosen.confirmed += bool(confirmed)
+        chosen.by_simulated_readers += review.get("simulated", False)
         chosen.datasets[DATASETS[key]].clips += 1
         chosen.datasets[DATASETS[key]].patients.add(patient)
     return chosen

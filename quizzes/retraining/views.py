@@ -39,6 +39,8 @@ def retrainings(request: HttpRequest) -> HttpResponse:
         "page": page_of(request, lifecycle.runs(), 10),
         "datasets": list(chosen.datasets.items()),
         "left_out": dict(chosen.left_out),
+        "confirmed": chosen.confirmed,
+        "by_simulated_readers": chosen.by_simulated_readers,
         "version": site_model.version_in_use(),
         "adopted": lifecycle.runs().filter(model__in_use=True).first(),
         "previous": lifecycle.previous(),

@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import AGE_BANDS
-from classifier.evidence import WELL_EVIDENCED
+from classifier.evidence import WELL_EVIDENCED, Evidence
 from classifier.findings import DETAILED, Finding, Origin, display
 from quizzes.sounds import library
 from quizzes.sounds.models import Clip, Problem
@@ -19,7 +19,9 @@ USES = {
     "uploaded": Q(recording__dataset__startswith="own-"),
     "unlabelled": Q(label=""),
     "reported": Q(pk__in=Problem.objects.filter(open=True).values("clip")),
-    "thin": Q(evidence__lt=WELL_EVIDENCED),
+    "thin": Q(evidence__lt=WELL_EVIDENCED) & ~Q(evidence=Evidence.DISPUTED),
+    "confirmed": Q(evidence=Evidence.CONFIRMED),
+    "disputed": Q(evidence=Evidence.DISPUTED),
     "retired": Q(retired=True),
 }
 

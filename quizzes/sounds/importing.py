@@ -135,7 +135,7 @@ def import_sounds(
 def _forget_unlabelled(digest: str, owner: User | None) -> bool:
     """So that sending a recording again, now with its manifest, labels it."""
     waiting = Recording.objects.filter(Q(clip=None) | Q(clip__label=""), digest=digest, label="", owner=owner)
-    if not (recording := waiting.first()):
+    if not (recording := waiting.filter(clip__panel_clips=None, clip__edits=None).first()):  # or readings would be lost
         return False
     clip = getattr(recording, "clip", None)
     recording.delete()

@@ -122,13 +122,21 @@ class ClipSerializer(PictureSerializer):
         source="recording.heard_in", help_text="The phase of an untimed finding, or `both`."
     )
     breaths = Stored(child=BreathSerializer(), help_text="Empty unless someone marked them.")
-    evidence = serializers.SerializerMethodField(help_text="`no_breaths`, `thin`, `labelled` or `marked`.")
+    evidence = serializers.SerializerMethodField(
+        help_text="`no_breaths`, `disputed`, `thin`, `labelled`, `marked` or `confirmed`."
+    )
+    panel = serializers.SerializerMethodField(
+        help_text="What a reading panel made of it, in words, if one has read it."
+    )
     focus = serializers.SerializerMethodField(help_text="Where its finding lies, in time and in pitch.")
     dataset = DatasetSerializer(source="recording.source")
 
     @extend_schema_field(FocusSerializer(many=True))
     def get_focus(self, clip: Clip) -> list[dict[str, Any]]:
         return [one._asdict() for one in focus_of(clip.label, clip.marks, clip.measured)]
+
+    def get_panel(self, clip: Clip) -> str:
+        return review.sentence if (review := clip.panel_review) else ""
 
     def get_evidence(self, clip: Clip) -> str:
         return Evidence(clip.evidence).name.lower()

@@ -10,12 +10,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from classifier.downloads.catalogue import AT_FIRST_START, offer_of
-from classifier.evidence import WELL_EVIDENCED
 from quizzes.common.pages import page_of, refusals_shown
 from quizzes.jobs import queue
 from quizzes.jobs.models import Job
 from quizzes.people.access import educator_required, user_of
 from quizzes.sounds import library, public_sets
+from quizzes.sounds.browsing import USES
 from quizzes.sounds.models import CLASS_CHOICES, Clip, Problem
 
 
@@ -34,7 +34,10 @@ def overview(request: HttpRequest) -> HttpResponse:
         "classes": CLASS_CHOICES,
         "reserved": clips.filter(recording__reserved=True, retired=False).count(),
         "page": page_of(request, reported, 6),
-        "thin": clips.filter(evidence__lt=WELL_EVIDENCED, retired=False).count(),
+        **clips.filter(retired=False).aggregate(
+            **{use: Count("pk", filter=USES[use]) for use in ("thin", "confirmed", "disputed")},
+            simulated_readers=Count("pk", filter=Q(review__simulated=True)),
+        ),
         "job": library.latest_job(),
         "filling": not settings.AUSCULT_SOUNDS and not settings.AUSCULT_OFFLINE and library.filling(),
         "at_first_start": AT_FIRST_START,

@@ -25,6 +25,8 @@ export function showFeedback(feedback, choice, nameOf) {
   find("lesson").href = feedback.lesson;
   find("listen-for").textContent = feedback.listen_for;
   find("thin").hidden = clip.evidence !== "thin";
+  find("panel").hidden = !feedback.panel;
+  find("panel").lastElementChild.textContent = feedback.panel;
   const scarce = feedback.label === "rhonchi" && clip.dataset.origin === "patient";
   say(find("repeat"), !feedback.repeated ? "" : `You have heard this clip before.${scarce ? ` ${find("repeat").dataset.scarce}` : ""}`);
   showOpinion(find("feedback").querySelector(".opinion"), clip.prediction, feedback.ai_correct);

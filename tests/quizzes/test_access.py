@@ -13,6 +13,8 @@ from django.utils import timezone
 from quizzes.cases import working, written
 from quizzes.curation.models import Batch
 from quizzes.jobs.models import Job
+from quizzes.panels import lifecycle
+from quizzes.panels.models import Panel
 from quizzes.people.models import User
 from quizzes.retraining.models import Retraining
 from quizzes.sounds.models import Recording
@@ -29,10 +31,11 @@ UNOWNED = """
     course continue unit
     first-educator password-set join personal-link hand-over cases
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
+    read api:reader api:reader-clip api:reader-audio api:reader-spectrogram
     api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
-ANY_EDUCATOR += " archived-cohorts levels"
+ANY_EDUCATOR += " archived-cohorts levels panels new-panel"
 BODY = {
     "choice": "normal",
     "aid": "ai",
@@ -44,7 +47,7 @@ BODY = {
     "retire": "",
     "close": "",
 }
-SECRETS = ("Secret cohort", "Secret test", "Secret model", "Secret case", "Ada", "secret.wav")
+SECRETS = ("Secret cohort", "Secret test", "Secret model", "Secret case", "Secret panel", "Ada", "secret.wav")
 
 
 def route_names(resolver, prefix=""):
@@ -81,6 +84,7 @@ def world(db, colleague, educator, outsider):
     cohort.case_assignments.create(key=case.key)
     work = working.start(outline=written.outline_of(case), learner=ada)
     stop = working.name_sound(stop=work.stops.get(), choice="normal")
+    panel = lifecycle.create(panel=Panel(title="Secret panel", owner=colleague), clips=[clip], readers=["Ada", "Ben"])
 
     def routes(names, *arguments, query=""):
         return {name: reverse(name, args=arguments) + query for name in names.split()}
@@ -110,6 +114,8 @@ def world(db, colleague, educator, outsider):
         | routes("curate-clip settle-clip api:clip api:clip-audio api:clip-spectrogram", clip.pk)
         | routes("remove-opponent", colleague.opponents.create(name="Secret model", patients=5, file="gone").pk)
         | routes("batch", batch.pk)
+        | routes("panel panel-act", panel.pk)
+        | routes("panel-reader", panel.pk, panel.readers.first().pk)
         | routes("edit-case delete-case", case.pk)
         | routes("pick-case-clip", case.pk, "trachea")
         | routes("cohort-cases", cohort.pk)
@@ -140,7 +146,7 @@ def world(db, colleague, educator, outsider):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}
     allowed["password-link"] = reverse("password-link", args=[ada.pk]), {"educator", "owner"}
-    allowed |= {name: (path, {"owner"}) for name, path in routes("change-log transfer-site").items()}
+    allowed |= {name: (path, {"owner"}) for name, path in routes("change-log transfer-site import-readings").items()}
     allowed["promote"] = reverse("promote", args=[ada.pk]), {"owner"}
     owners = routes("retrainings previous-model") | routes("retraining", Retraining.objects.create(labels={}).pk)
     allowed |= {name: (path, {"owner"}) for name, path in owners.items()}
@@ -179,7 +185,7 @@ def test_shared_pages_show_nothing_of_others(world):
     names = [
         name
         for name in (UNOWNED + ANY_EDUCATOR).split()
-        if (name in get_resolver().reverse_dict and name != "drill") or name == "api:assessments"
+        if (name in get_resolver().reverse_dict and name not in ("drill", "read")) or name == "api:assessments"
     ]
     paths = [
         reverse(name)
