@@ -54,7 +54,7 @@ def _agreeing(events: list[dict[str, Any]], findings: frozenset[Finding]) -> lis
 
 
 def select() -> Selection:
-    """Labels and marks are the clips' own, as educators and panels have left them. Training simulates sounds of its own."""
+    """Labels and marks are as educators and panels have left them. Training simulates sounds of its own."""
     chosen = Selection()
     columns = ("pk", "label", "events", "retired", "recording__dataset", "recording__patient", "recording__findings")
     clips = Clip.objects.exclude(recording__dataset=SIMULATOR.key).order_by("pk")

@@ -123,7 +123,7 @@ async function store() {
 function next() {
   if (busy) return;
   if (!chosen.length) return hint("Name what you hear, or say that you cannot tell.");
-  if (!firstPlayed && !clips[at].read) return hint("Play the clip first.");
+  if (!player.audio.played.length && !clips[at].read) return hint("Play the clip first.");
   if (openMark) mark();
   guarded(async () => {
     await store();
@@ -162,7 +162,7 @@ for (const [id, action] of Object.entries({ next, back, mark })) find(id).addEve
 // As in the player, a click must not take the keys away.
 page.addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
 document.addEventListener("keydown", onKey);
-player.audio.addEventListener("playing", () => (firstPlayed ??= performance.now()));
+player.audio.addEventListener("play", () => (firstPlayed ??= performance.now()));
 find("again").addEventListener("click", () => guarded(() => show(clips.length - 1)));
 find("begin").addEventListener("click", () => guarded(() => show(Math.max(clips.findIndex((clip) => !clip.read), 0))));
 

@@ -37,7 +37,7 @@ def clips_of(site, link):
 
 def at_clip(page, number):
     expect(page.locator("#heading")).to_contain_text(f"Clip {number} of")
-    page.wait_for_function("() => document.querySelector('#reading audio').currentTime > 0")
+    page.wait_for_function("() => document.querySelector('#reading audio').played.length")
 
 
 def read(page, link, answers, first=1):
