@@ -17,6 +17,7 @@ from classifier.comparison.figures import paired
 from classifier.comparison.running import sample
 from classifier.datasets.scanning import scan
 from classifier.errors import ModelError
+from classifier.evaluation import report
 from classifier.findings import Finding, Origin
 from classifier.listener import load_model
 from classifier.manifest import Manifest
@@ -29,6 +30,11 @@ from classifier.simulator import simulate
 from tests.factories import command, labelled_folder
 
 SOUNDS = ("normal", "wheezes", "bronchial", "crackles and wheezes")
+
+
+@pytest.fixture(autouse=True)
+def _few_simulated_sounds(monkeypatch):
+    monkeypatch.setattr(report, "SIMULATED_PER_CLASS", 2)
 
 
 @pytest.fixture(scope="module")
