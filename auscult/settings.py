@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-from auscult import broker, environment, library_caches
+from auscult import broker, environment, library_caches, single_sign_on
 from classifier.manifest import SHIPPED
 
 PACKAGE = Path(__file__).resolve().parent
@@ -23,7 +23,8 @@ if AUSCULT_OFFLINE:
     os.environ["HF_HUB_OFFLINE"] = "1"  # extractors then come from Hugging Face's cache, or from a file
 AUSCULT_MODEL = environment.path("AUSCULT_MODEL") or SHIPPED
 AUSCULT_URL = environment.site_address("AUSCULT_URL")
-AUSCULT_GUESTS = environment.flag("AUSCULT_GUESTS", default=True)
+AUSCULT_SSO = single_sign_on.configured()
+AUSCULT_GUESTS = environment.flag("AUSCULT_GUESTS", default=True) and not AUSCULT_SSO.only
 AUSCULT_SIGN_UP = environment.flag("AUSCULT_SIGN_UP", default=True)
 
 DEBUG = environment.flag("AUSCULT_DEBUG")
@@ -62,6 +63,7 @@ INSTALLED_APPS = [
     "quizzes.uploads",
     "quizzes.practice",
     "quizzes.cohorts",
+    "quizzes.sso",
     "quizzes.curation",
     "quizzes.panels",
     "quizzes.studies",
@@ -81,6 +83,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "rest_framework",
     "drf_spectacular",
+    *AUSCULT_SSO.apps,
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -130,6 +133,12 @@ LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 SESSION_ENGINE = "quizzes.people.sessions"
 SESSION_COOKIE_AGE = 90 * 24 * 3600  # the cookie is a guest's only key to their results
+
+if AUSCULT_SSO.protocol:
+    MIDDLEWARE.append("allauth.account.middleware.AccountMiddleware")
+SOCIALACCOUNT_PROVIDERS = AUSCULT_SSO.providers
+SOCIALACCOUNT_ADAPTER = "quizzes.sso.protocols.adapter.Adapter"
+SOCIALACCOUNT_REQUESTS_TIMEOUT = 10
 
 _mail = environment.mail_server("AUSCULT_MAIL_URL")
 EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port

@@ -21,6 +21,7 @@ from quizzes.practice import urls as practice
 from quizzes.reports import urls as reports
 from quizzes.retraining import urls as retraining
 from quizzes.sounds import urls as sounds
+from quizzes.sso import urls as sso
 from quizzes.studies import urls as studies
 from quizzes.uploads import urls as uploads
 
@@ -50,6 +51,7 @@ urlpatterns = [
     *uploads.pages,
     *practice.pages,
     *cohorts.pages,
+    *sso.pages,
     *curation.pages,
     *panels.pages,
     *assessments.pages,

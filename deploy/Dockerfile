@@ -8,7 +8,7 @@ COPY constraints.txt .
 RUN pip install --constraint constraints.txt --no-deps --index-url https://download.pytorch.org/whl/cpu torch
 
 COPY . .
-RUN pip install --constraint constraints.txt '.[server]'
+RUN pip install --constraint constraints.txt '.[server,sso]'
 
 RUN useradd --create-home auscult && install -d -o auscult /data
 USER auscult

@@ -15,6 +15,9 @@ FORMAT = 1
 INDEX, KEY = "auscult.json", "secret_key"
 # Django makes these again after migrating, and nothing of ours points at them.
 REBUILT = ("auth", "contenttypes")
+# django-allauth's tables exist once single sign-on has been on, and stay empty: school accounts are in ours.
+# Leaving them out lets a backup restore whether it is on or off.
+OPTIONAL = ("account", "socialaccount")
 Migration = tuple[str, str]
 Table = type[models.Model]
 
@@ -40,7 +43,7 @@ class Contents:
 
 
 def applied() -> list[Migration]:
-    return sorted(MigrationLoader(connection).applied_migrations)
+    return sorted(one for one in MigrationLoader(connection).applied_migrations if one[0] not in OPTIONAL)
 
 
 def tables(migrations: list[Migration]) -> list[Table]:
@@ -49,7 +52,7 @@ def tables(migrations: list[Migration]) -> list[Table]:
         raise DataError("The database is from a newer Auscult. Upgrade first.")
     state = loader.project_state(migrations) if migrations else None
     found: Iterable[Table] = state.apps.get_models(include_auto_created=True) if state else ()
-    return [table for table in found if table._meta.app_label not in REBUILT]
+    return [table for table in found if table._meta.app_label not in REBUILT + OPTIONAL]
 
 
 def columns(table: Table) -> list[Any]:

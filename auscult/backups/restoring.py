@@ -18,7 +18,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from auscult.backups import clearing, saving
-from auscult.backups.contents import KEY, Contents, Migration, Table, applied, columns, media_of, tables
+from auscult.backups.contents import KEY, OPTIONAL, Contents, Migration, Table, applied, columns, media_of, tables
 from classifier.errors import DataError
 from classifier.progress import Progress, tracked
 
@@ -49,7 +49,7 @@ def _migrate_to(migrations: list[Migration]) -> None:
         ours = {table._meta.db_table for table in tables(applied())} | {MigrationRecorder.Migration._meta.db_table}
         with connection.schema_editor() as editor:
             for name in connection.introspection.table_names():
-                if name in ours or name.startswith(("auth_", "django_content_type")):
+                if name in ours or name.startswith(("auth_", "django_content_type", *(f"{app}_" for app in OPTIONAL))):
                     editor.execute(editor.sql_delete_table % {"table": editor.quote_name(name)})
     executor = MigrationExecutor(connection)
     due = [one for one in executor.migration_plan(executor.loader.graph.leaf_nodes()) if _key(one[0]) in migrations]
@@ -78,7 +78,8 @@ def _load(archive: zipfile.ZipFile, table: Table) -> None:
 @transaction.atomic
 def _replace_rows(archive: zipfile.ZipFile, site: list[Table], progress: Progress) -> None:
     with connection.cursor() as cursor:
-        for statement in connection.ops.sql_flush(no_style(), [table._meta.db_table for table in site]):
+        names = [table._meta.db_table for table in site]
+        for statement in connection.ops.sql_flush(no_style(), names, allow_cascade=True):  # to the optional tables
             cursor.execute(statement)
         for table in tracked(site, "Tables", progress):
             _load(archive, table)

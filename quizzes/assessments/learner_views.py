@@ -21,6 +21,7 @@ from quizzes.common.api import ListView, responds
 from quizzes.common.pages import page_of, refusals_shown
 from quizzes.people.access import learner_required, user_of
 from quizzes.people.models import User
+from quizzes.sso.arrival import with_roster_seats
 
 
 def _standings(learner: User) -> list[grading.Standing]:
@@ -37,6 +38,7 @@ def _start(learner: User, pk: UUID) -> Attempt:
 
 @never_cache
 @learner_required
+@with_roster_seats
 def assignments(request: HttpRequest) -> HttpResponse:
     rows = _standings(user_of(request))
     seats = user_of(request).seats.select_related("cohort").order_by("-joined_at")

@@ -44,5 +44,12 @@ def public_address(request: HttpRequest, path: str) -> str:
 
 def site(request: HttpRequest) -> dict[str, Any]:
     """The context processor that tells templates what this site allows."""
-    allows = {"guests": settings.AUSCULT_GUESTS, "sign_up": settings.AUSCULT_SIGN_UP, "mail": bool(settings.EMAIL_HOST)}
+    sso = settings.AUSCULT_SSO
+    allows = {
+        "guests": settings.AUSCULT_GUESTS,
+        "sign_up": settings.AUSCULT_SIGN_UP and not sso.only,
+        "mail": bool(settings.EMAIL_HOST),
+        "sso": sso.name,
+        "passwords": not sso.only,
+    }
     return {"allows": allows}

@@ -22,14 +22,17 @@ NOUNS = {
     "cases.Assignment": ("assignment of a case", "assignments of cases"),
     "course.Assignment": ("assignment of the course", "assignments of the course"),
     "opponents.Entry": ("other model's answers", "other models' answers"),
+    "lti.Course": ("connection to a course in an LMS", "connections to courses in an LMS"),
+    "lti.Link": ("link from the LMS to an assessment", "links from the LMS to assessments"),
+    "lti.Grade": ("record of a grade for the LMS", "records of grades for the LMS"),
     "people.User": ("guest who has done nothing else here", "guests who have done nothing else here"),
 }
 """In the order of the page. Any other model follows under its `verbose_name`."""
-IMPLIED = {"cohorts.Cohort", "assessments.Item", "assessments.Sitting", "attempts.Question"}
+IMPLIED = {"cohorts.Cohort", "assessments.Item", "assessments.Sitting", "attempts.Question", "lti.Member", "lti.Launch"}
 
 
 def _guests(cohort: Cohort) -> list[int]:
-    """Those who exist for this cohort alone. Their names would otherwise outlast it."""
+    """Those who exist for this cohort alone."""
     guests = User.objects.filter(GUEST, seats__cohort=cohort)
     guests = guests.exclude(seats__cohort__in=Cohort.objects.exclude(pk=cohort.pk))
     for relation in dependants.relations_to(User):
@@ -78,7 +81,4 @@ def delete_cohort(*, cohort: Cohort, by: User) -> None:
         )
     gone = ", ".join(what_goes(cohort))
     log.record(log.Kind.COHORT, f"Deleted the cohort{f', with {gone}' * bool(gone)}.", by=by, cohort=cohort)
-    found = _everything(cohort)
-    for guest in User.objects.filter(pk__in=_guests(cohort)):
-        log.forget(guest)
-    dependants.delete(found)
+    dependants.delete(_everything(cohort))

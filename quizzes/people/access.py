@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponseBase
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
+from quizzes.common.pages import next_page
 from quizzes.people.models import User
 
 View = Callable[..., HttpResponseBase]
@@ -66,6 +67,16 @@ def owner_required(view: View) -> View:
         if not user_of(request).is_owner:
             raise PermissionDenied("This is for the site's owner.")
         return view(request, **arguments)
+
+    return guarded
+
+
+def passwords_required(view: View) -> View:
+    """For what has no use on a site that admits only school accounts."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        return redirect_to_login(next_page(request)) if settings.AUSCULT_SSO.only else view(request, **arguments)
 
     return guarded
 

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from quizzes.audit import log
 from quizzes.common.pages import page_of, posted, public_address, refusals_shown
 from quizzes.people import accounts, roles
-from quizzes.people.access import educator_required, owner_required, user_of
+from quizzes.people.access import educator_required, owner_required, passwords_required, user_of
 from quizzes.people.forms import NewPersonForm, TransferForm
 from quizzes.people.models import User
 
@@ -28,6 +28,9 @@ def people(request: HttpRequest) -> HttpResponse:
             added = form.save()
             role = "an educator" if added.is_educator else "a learner"
             log.record(log.Kind.ROLE, f"Given an account as {role}.", by=user_of(request), about=added)
+        if settings.AUSCULT_SSO.only:
+            messages.success(request, f"{added} can now sign in with their school account.")
+            return redirect("people")
         return _link_page(request, added)
     text = request.GET.get("q", "").replace("\0", "").strip()
     named = Q(name__icontains=text) | Q(email__icontains=text) | Q(username__icontains=text)
@@ -39,6 +42,7 @@ def people(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 @educator_required
+@passwords_required
 def password_link(request: HttpRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(accounts.known_to(user_of(request)), pk=pk)
     if not accounts.may_reset(educator=user_of(request), user=person):

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, PasswordResetForm, SetPasswordForm
 from django.core.validators import RegexValidator
@@ -93,6 +94,9 @@ class NewPersonForm(IdentityForm):
         self.instance.added_by = by
         if not by.is_owner:
             del self.fields["is_educator"]
+        if settings.AUSCULT_SSO.only:  # their school account finds this one by its email
+            self.fields["email"].required = True
+            del self.fields["username"]
 
 
 class SignInForm(AuthenticationForm):
@@ -101,6 +105,11 @@ class SignInForm(AuthenticationForm):
         widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none", "autofocus": True}),
     )
     error_messages = {**AuthenticationForm.error_messages, "invalid_login": "That name and password do not match."}
+
+    def confirm_login_allowed(self, user: Any) -> None:
+        """The owner's password still works, or a fault at the school would lock everyone out."""
+        if settings.AUSCULT_SSO.only and not user.is_owner:
+            raise forms.ValidationError(f"This site takes no passwords. Sign in with {settings.AUSCULT_SSO.name}.")
 
     def clean(self) -> dict[str, Any]:
         assert self.request

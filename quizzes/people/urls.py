@@ -2,14 +2,15 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from quizzes.people import directory, log_views, site_levels, views
+from quizzes.people.access import passwords_required
 from quizzes.people.api import Levels
 
 pages = [
     path("sign-in/", views.SignIn.as_view(), name="sign-in"),
-    path("sign-up/", views.sign_up, name="sign-up"),
+    path("sign-up/", passwords_required(views.sign_up), name="sign-up"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("setup/<str:token>/", views.first_educator, name="first-educator"),
-    path("password/reset/", views.AskForReset.as_view(), name="password-reset"),
+    path("password/reset/", passwords_required(views.AskForReset.as_view()), name="password-reset"),
     path("password/set/<uidb64>/<token>/", views.SetPassword.as_view(), name="password-set"),
     path("account/", views.account, name="account"),
     path("account/password/", views.ChangePassword.as_view(), name="password-change"),

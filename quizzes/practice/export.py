@@ -38,6 +38,7 @@ def archive(user: User) -> IO[bytes]:
     fields = ("name", "email", "username", "level", "is_educator", "ability", "joined_at", "last_login", "seen_at")
     account = {
         **User.objects.values(*fields).get(pk=user.pk),
+        "school_accounts": list(user.school_accounts.values("issuer", "subject", "email", "school_id")),
         "attempts": list(user.attempts.values("id", "kind", "dataset", "level", "started_at", "finished_at")),
         "pointed_at": list(user.attempts.filter(pointings__taps__isnull=False).values("id", "pointings__taps")),
         "cohorts": list(user.seats.values("cohort__name", "name", "email", "student_id", "level", "joined_at")),

@@ -30,6 +30,7 @@ UNOWNED = """
     drill mistakes
     course continue unit
     first-educator password-set join personal-link hand-over cases
+    sso-start openid_connect_callback saml_metadata saml_acs saml_finish_acs saml_sls
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     read api:reader api:reader-clip api:reader-audio api:reader-spectrogram
     api:schema api:docs api:not-found
@@ -186,6 +187,7 @@ def test_shared_pages_show_nothing_of_others(world):
         name
         for name in (UNOWNED + ANY_EDUCATOR).split()
         if (name in get_resolver().reverse_dict and name not in ("drill", "read")) or name == "api:assessments"
+        if not name.startswith(("openid_", "saml_"))
     ]
     paths = [
         reverse(name)

@@ -126,7 +126,6 @@ def test_deleting_says_what_goes_and_leaves_everything_else(educator, library):
         **dict.fromkeys(("Question", "Answer"), 16),
     }
     assert Change.objects.first().text.startswith("Deleted the cohort, with 4 learners' rows")
-    assert not Change.objects.filter(person_name="Only Here").exists()
 
 
 def test_a_cohort_is_not_deleted_under_someone_who_is_sitting(cohort, educator):
