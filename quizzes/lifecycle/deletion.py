@@ -21,6 +21,7 @@ NOUNS = {
     "assessments.ExtraTime": ("grant of extra time", "grants of extra time"),
     "cases.Assignment": ("assignment of a case", "assignments of cases"),
     "course.Assignment": ("assignment of the course", "assignments of the course"),
+    "studies.Participant": ("participant's arm and replies", "participants' arms and replies"),
     "opponents.Entry": ("other model's answers", "other models' answers"),
     "lti.Course": ("connection to a course in an LMS", "connections to courses in an LMS"),
     "lti.Link": ("link from the LMS to an assessment", "links from the LMS to assessments"),
@@ -28,7 +29,15 @@ NOUNS = {
     "people.User": ("guest who has done nothing else here", "guests who have done nothing else here"),
 }
 """In the order of the page. Any other model follows under its `verbose_name`."""
-IMPLIED = {"cohorts.Cohort", "assessments.Item", "assessments.Sitting", "attempts.Question", "lti.Member", "lti.Launch"}
+IMPLIED = {
+    "cohorts.Cohort",
+    "assessments.Item",
+    "assessments.Sitting",
+    "attempts.Question",
+    "studies.Design",
+    "lti.Member",
+    "lti.Launch",
+}
 
 
 def _guests(cohort: Cohort) -> list[int]:
