@@ -42,7 +42,7 @@ def web_process(data, port, variables):
         owner = Educator(url, f"/setup/{token}/")
         cohort = owner.submit("/cohorts/", {"name": "Year 3"}).url
         owner.post(f"{cohort}roster/", {"confirm": ""}, files={"file": "name,email\nAda Löw,ada@school.example"})
-        yield SimpleNamespace(url=url, data=data, log=log, owner=owner, cohort=cohort)
+        yield SimpleNamespace(url=url, data=data, log=log, variables=variables)
 
 
 @pytest.fixture(scope="module")
@@ -148,6 +148,9 @@ def test_saml_seats_a_learner_and_knows_them_again(saml):
     ada.post("/sign-out/")
     ada.post("/sso/saml/acs/", saml_answer(ada, "ada"))  # it gets the form again, and a new NameID
     assert "Year 3" in ada.get("/assessments/").text
+    metadata = saml.variables["AUSCULT_SAML_METADATA"]
+    ada.get(metadata.replace("metadata", "SingleLogoutService"), params={"ReturnTo": metadata})
+    assert "/sign-in/" in ada.get("/account/").url
     assert steps.stored(saml, "SELECT subject, email FROM sso_schoolaccount") == [
         ("al1@school.example", "ada@school.example")
     ]
