@@ -7,11 +7,12 @@ from itertools import combinations
 
 from django.db.models import Prefetch, QuerySet
 
-from classifier.clipping import MIN_EVENT_SECONDS
 from classifier.evidence import marked_spans
 from classifier.findings import Event, Finding, label_of
 from quizzes.panels.models import MIN_READERS, Panel, PanelClip, Reading
 from quizzes.sounds.panel_review import PanelReview
+
+SHORTEST_MARK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Outcome:
             for one in first
             for other in second
         ]
-        long_enough = [mark for mark in shared if mark.end - mark.start >= MIN_EVENT_SECONDS]
+        long_enough = [mark for mark in shared if mark.end - mark.start >= SHORTEST_MARK_SECONDS]
         return [Event(*span, Finding(finding)) for span in marked_spans(finding, long_enough)]
 
 
