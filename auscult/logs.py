@@ -5,7 +5,7 @@ import re
 import traceback
 from typing import Any
 
-SECRET_PATHS = re.compile(r"/(setup|seat|join|password/set)/\S+")
+SECRET_PATHS = re.compile(r"/(setup|seat|join|password/set|lti/(?:register|enter|pick))/\S+")
 
 
 class Discreet(logging.Formatter):

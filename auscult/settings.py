@@ -76,6 +76,7 @@ INSTALLED_APPS = [
     "quizzes.invitations",
     "quizzes.gradebook",
     "quizzes.lifecycle",
+    "quizzes.lti",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

@@ -14,6 +14,7 @@ from quizzes.gradebook import urls as gradebook
 from quizzes.invitations import urls as invitations
 from quizzes.jobs import urls as jobs
 from quizzes.lifecycle import urls as lifecycle
+from quizzes.lti import urls as lti
 from quizzes.opponents import urls as opponents
 from quizzes.panels import urls as panels
 from quizzes.people import urls as people
@@ -64,5 +65,6 @@ urlpatterns = [
     *invitations.pages,
     *gradebook.pages,
     *lifecycle.pages,
+    *lti.pages,
     path("healthz", health, name="health"),
 ]

@@ -53,6 +53,7 @@ def _keep_house() -> None:
 
     from auscult import broker
     from quizzes.jobs import queue
+    from quizzes.lti import housekeeping as lti
     from quizzes.people import accounts, limits
 
     for tick in itertools.count():
@@ -62,6 +63,7 @@ def _keep_house() -> None:
                 accounts.remove_abandoned_guests()
                 limits.forget_lapsed()
             broker.forget_delivered()
+            lti.keep_house(seconds_running=tick * SWEEP_SECONDS)
         except Exception as error:  # an outage must not end the loop that recovers from it
             logger.warning("Housekeeping failed, and is tried again: %s", error)
             connection.close()

@@ -57,6 +57,12 @@ def _copy_items(original: Assessment, draft: Assessment) -> list[str]:
 
 
 @transaction.atomic
+def copy_assessment(*, original: Assessment, into: Cohort) -> list[str]:
+    """One draft, in a cohort that exists already. Returns what differs from the original."""
+    return _copy_items(original, Assessment.objects.create(**_settings_of(original) | {"cohort_id": into.pk}))
+
+
+@transaction.atomic
 def copy_cohort(*, cohort: Cohort, name: str, with_colleagues: bool, by: User) -> Copy:
     """Assessments become drafts with no dates."""
     copy = Copy(Cohort(**_settings_of(cohort) | {"name": name}))

@@ -47,6 +47,7 @@ def archive(user: User) -> IO[bytes]:
                 study=F("cohort__name"), questions=F("cohort__design__questions"), replies=F("participant__replies")
             )
         ),
+        "lms_identities": list(user.lms_identities.values("platform__issuer", "subject")),
         "cases": [
             {name: getattr(work, name) for name in ("title", "kind", "started_at", "finished_at", "conclusion")}
             | {"answer": work.answer if work.finished_at else None}

@@ -66,6 +66,7 @@ def backed_up(_first_offline_start, tmp_path_factory):
     with Site(data) as site:
         educator = Educator(site.url, site.output)
         address, link = educator.set_assessment()
+        lti_keys = educator.get("/lti/keys/").json()
         for choice in ("normal", "wheezes"):
             learner = Learner(site.url, link)
             for question in learner.sit()["questions"]:
@@ -89,7 +90,7 @@ def backed_up(_first_offline_start, tmp_path_factory):
 
     def is_same_at(url):
         educator.url = learner.url = url
-        return seen_by(educator, learner, path) == seen
+        return seen_by(educator, learner, path) == seen and educator.get("/lti/keys/").json() == lti_keys
 
     return data.parent / "site.zip", is_same_at
 

@@ -28,14 +28,13 @@ def visit(browser):
     """Opens a site in a new browser profile. A script error, a policy breach or an outside request fails the test."""
     contexts, faults = [], []
 
-    def new_page(site, width=1280, **options):
+    def new_page(site, width=1280, beside=None, **options):
+        known = f"{site.url}/|{beside or site.url}/|data:|blob:"
         viewport = {"width": width, "height": 844}
         context = browser.new_context(base_url=site.url, viewport=viewport, has_touch=width < 600, **options)
         contexts.append(context)
         context.on("weberror", lambda error: faults.append(error.error))
-        context.on(
-            "request", lambda request: re.match(f"{site.url}/|data:|blob:", request.url) or faults.append(request.url)
-        )
+        context.on("request", lambda request: re.match(known, request.url) or faults.append(request.url))
         context.on("console", lambda note: "Content Security Policy" not in note.text or faults.append(note.text))
         context.on("response", lambda response: response.status < 500 or faults.append(response.url))
         return context.new_page()

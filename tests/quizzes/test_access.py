@@ -13,6 +13,7 @@ from django.utils import timezone
 from quizzes.cases import working, written
 from quizzes.curation.models import Batch
 from quizzes.jobs.models import Job
+from quizzes.lti.models import Platform
 from quizzes.panels import lifecycle
 from quizzes.panels.models import Panel
 from quizzes.people.models import User
@@ -31,6 +32,7 @@ UNOWNED = """
     course continue unit
     first-educator password-set join personal-link hand-over cases
     sso-start openid_connect_callback saml_metadata saml_acs saml_finish_acs saml_sls
+    lti-login lti-launch lti-keys lti-register lti-enter lti-pick
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     read api:reader api:reader-clip api:reader-audio api:reader-spectrogram
     api:schema api:docs api:not-found
@@ -87,6 +89,9 @@ def world(db, colleague, educator, outsider):
     stop = working.name_sound(stop=work.stops.get(), choice="normal")
     panel = lifecycle.create(panel=Panel(title="Secret panel", owner=colleague), clips=[clip], readers=["Ada", "Ben"])
 
+    lms = Platform.objects.create(name="Moodle")
+    lms.courses.create(cohort=cohort)
+
     def routes(names, *arguments, query=""):
         return {name: reverse(name, args=arguments) + query for name in names.split()}
 
@@ -96,6 +101,7 @@ def world(db, colleague, educator, outsider):
         | routes("upload delete-upload api:upload api:upload-audio api:upload-spectrogram", upload)
         | routes("pointing api:pointing-audio api:pointing-answer", pointing.pk)
         | routes("start-assessment api:sittings", made.pk)
+        | routes("lti-assessment", made.pk)
         | routes("case-work", work.pk)
         | routes("api:case-answer api:case-audio api:case-spectrogram", stop.pk)
     )
@@ -114,6 +120,8 @@ def world(db, colleague, educator, outsider):
         | routes("report-export", "csv", query=f"?cohort={cohort.pk}")
         | routes("curate-clip settle-clip api:clip api:clip-audio api:clip-spectrogram", clip.pk)
         | routes("remove-opponent", colleague.opponents.create(name="Secret model", patients=5, file="gone").pk)
+        | routes("lti-grades", made.pk)
+        | routes("lti-roster", cohort.pk)
         | routes("batch", batch.pk)
         | routes("panel panel-act", panel.pk)
         | routes("panel-reader", panel.pk, panel.readers.first().pk)
@@ -143,13 +151,14 @@ def world(db, colleague, educator, outsider):
     allowed["case"] = reverse("case", args=[case.key]), {"learner", "classmate", "educator"}
     for name, path in routes("edit-lesson sign-lesson", "wheezes").items():
         allowed[name] = path, {"educator", "owner", "another educator"}
-    for name in ("start-assessment", "api:sittings"):
+    for name in ("start-assessment", "api:sittings", "lti-assessment"):
         allowed[name][1].add("classmate")
     allowed["api:clip-problem"] = reverse("api:clip-problem", args=[clip.pk]), {"learner", "educator"}
     allowed["password-link"] = reverse("password-link", args=[ada.pk]), {"educator", "owner"}
     allowed |= {name: (path, {"owner"}) for name, path in routes("change-log transfer-site import-readings").items()}
     allowed["promote"] = reverse("promote", args=[ada.pk]), {"owner"}
     owners = routes("retrainings previous-model") | routes("retraining", Retraining.objects.create(labels={}).pk)
+    owners |= routes("lti-platforms lti-connect") | routes("lti-platform", lms.pk)
     allowed |= {name: (path, {"owner"}) for name, path in owners.items()}
     return clients, allowed
 
@@ -193,6 +202,7 @@ def test_shared_pages_show_nothing_of_others(world):
         reverse(name)
         for name in names
         if name not in ("lesson", "unit", "first-educator", "password-set", "join", "personal-link", "download-data")
+        and name not in ("lti-register", "lti-enter", "lti-pick")
     ]
     for who in ("visitor", "guest", "another learner", "another educator"):
         seen = "".join(world[0][who].get(path).text for path in paths)
