@@ -1,12 +1,13 @@
+from copy import copy
 from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
+from django.core.mail import EmailMessage
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 
-from quizzes.cohorts.models import Seat
 from quizzes.cohorts.views import own_cohort
 from quizzes.common.pages import posted
 from quizzes.invitations import outbox, recipients, wording
@@ -23,10 +24,11 @@ def _report(request: HttpRequest, count: int) -> None:
         messages.info(request, "Nobody is due that mail, so none was sent.")
 
 
-def _example(request: HttpRequest, audience: recipients.Audience) -> object:
+def _example(request: HttpRequest, audience: recipients.Audience) -> EmailMessage | None:
     if not audience.due:
         return None
-    seat = Seat(cohort_id=audience.due[0].cohort_id, name=audience.due[0].name, listed=True, token="their-own-link")
+    seat = copy(audience.due[0])
+    seat.token = "their-own-link"
     return wording.message_for(Mail(seat=seat, assessment=audience.assessment, by=user_of(request)))
 
 

@@ -21,11 +21,15 @@ def _closing(mail: Mail) -> str:
 
 
 def message_for(mail: Mail) -> EmailMessage:
-    """A personal link is a key, so it goes only to an address that an educator gave, and not to one that was typed."""
-    seat = mail.seat
-    personal = seat.listed and not (seat.learner and seat.learner.has_account)
+    """A personal link is a key, so it goes only to an address that an educator gave, and not to one that was typed.
+
+    A learner of an LMS is sent there, since a seat that was taken by a link would return no grades.
+    """
+    seat, in_lms = mail.seat, hasattr(mail.seat, "lms_member")
+    personal = seat.listed and not in_lms and not (seat.learner and seat.learner.has_account)
     path = reverse("personal-link", args=[seat.token]) if personal else reverse("assignments")
-    context = {"mail": mail, "personal": personal, "link": settings.AUSCULT_URL + path, "closing": _closing(mail)}
+    link = "" if in_lms else settings.AUSCULT_URL + path
+    context = {"mail": mail, "personal": personal, "link": link, "closing": _closing(mail)}
     subject = f"Reminder: {mail.assessment}, in {seat.cohort}" if mail.assessment else f"Join {seat.cohort} on Auscult"
     return EmailMessage(
         subject=" ".join(subject.split()),

@@ -23,9 +23,6 @@ NOUNS = {
     "course.Assignment": ("assignment of the course", "assignments of the course"),
     "studies.Participant": ("participant's arm and replies", "participants' arms and replies"),
     "opponents.Entry": ("other model's answers", "other models' answers"),
-    "lti.Course": ("connection to a course in an LMS", "connections to courses in an LMS"),
-    "lti.Link": ("link from the LMS to an assessment", "links from the LMS to assessments"),
-    "lti.Grade": ("record of a grade for the LMS", "records of grades for the LMS"),
     "people.User": ("guest who has done nothing else here", "guests who have done nothing else here"),
 }
 """In the order of the page. Any other model follows under its `verbose_name`."""
@@ -35,8 +32,6 @@ IMPLIED = {
     "assessments.Sitting",
     "attempts.Question",
     "studies.Design",
-    "lti.Member",
-    "lti.Launch",
 }
 
 

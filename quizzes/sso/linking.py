@@ -54,9 +54,12 @@ def _new_user(identity: Identity) -> User:
 
 @transaction.atomic
 def user_for(*, identity: Identity, invited: bool) -> tuple[User, list[str]]:
-    """Returns notes for them too. A verified email opens an account only if no other school account has it."""
+    """Returns notes for them too.
+
+    A verified email never opens an account that another school account or an LMS opens, as that way in would remain.
+    """
     notes: list[str] = []
-    unlinked = User.objects.exclude(school_accounts__issuer=identity.issuer)
+    unlinked = User.objects.exclude(school_accounts__issuer=identity.issuer).filter(lms_identities=None)
     if known := _known(identity):
         user = known.user
     elif identity.email and (namesake := unlinked.filter(email=identity.email).first()):

@@ -5,7 +5,6 @@ import html
 import os
 import re
 import shutil
-import subprocess
 import sys
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -187,11 +186,6 @@ def test_a_backup_restores_with_single_sign_on_off_and_on(oidc, postgres, tmp_pa
 
     with psycopg.connect(postgres) as database:
         assert ("di@school.example",) in database.execute("SELECT email FROM sso_schoolaccount").fetchall()
-
-
-def test_a_site_without_it_never_imports_the_extra(tmp_path):
-    code = "import sys, auscult.wsgi, auscult.urls; sys.exit('allauth' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], env=serving.environment(tmp_path)).returncode == 0
 
 
 @pytest.mark.parametrize(

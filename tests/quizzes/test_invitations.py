@@ -9,6 +9,7 @@ from django.test import Client
 from quizzes.invitations import outbox, tasks
 from quizzes.invitations.models import Mail
 from quizzes.jobs.models import Job
+from quizzes.lti.models import Platform
 from quizzes.people import accounts
 from tests import factories
 from tests.factories import signed_in
@@ -79,6 +80,13 @@ def test_reminders_reach_those_who_have_not_finished(inbox, press, cohort):
     ben, di = (message.get_content() for message in inbox.messages)
     assert "Monday 2 March 2099 at 17:30 (Asia/Seoul)" in ben
     assert "/seat/" not in ben + di
+
+
+def test_an_lms_s_learner_is_sent_there_and_gets_no_link(inbox, press, cohort):
+    course = Platform.objects.create(name="LMS").courses.create(cohort=cohort)
+    course.members.create(seat=cohort.seats.get(name="Ada"), subject="7")
+    press()
+    assert ["http" in message.get_content() for message in inbox.messages] == [False, True, True]
 
 
 def test_mail_waits_out_a_server_that_is_down(port, press, cohort):

@@ -18,6 +18,7 @@ from quizzes.common.errors import Conflict
 from quizzes.course.models import Assignment
 from quizzes.curation.models import Batch
 from quizzes.lifecycle import copying, deletion, dependants
+from quizzes.lti.models import Platform
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip
 from tests import factories
@@ -126,6 +127,15 @@ def test_deleting_says_what_goes_and_leaves_everything_else(educator, library):
         **dict.fromkeys(("Question", "Answer"), 16),
     }
     assert Change.objects.first().text.startswith("Deleted the cohort, with 4 learners' rows")
+
+
+def test_another_app_s_rows_go_with_a_cohort_and_are_not_copied(cohort, educator):
+    platform = Platform.objects.create(name="LMS")
+    platform.courses.create(cohort=cohort).links.create(assessment=factories.assessment(cohort, 1))
+    copying.copy_cohort(cohort=cohort, name="Next", with_colleagues=False, by=educator)
+    assert "1 connection to a course in an LMS" in deletion.what_goes(cohort)
+    deletion.delete_cohort(cohort=cohort, by=educator)
+    assert not Platform.objects.get().courses.exists()
 
 
 def test_a_cohort_is_not_deleted_under_someone_who_is_sitting(cohort, educator):

@@ -11,6 +11,7 @@ from auscult.single_sign_on import SingleSignOn
 from quizzes.assessments import grading
 from quizzes.cohorts import enrolling
 from quizzes.common.errors import Conflict
+from quizzes.lti.models import Platform
 from quizzes.people import tokens
 from quizzes.people.models import User
 from quizzes.sso import arrival
@@ -89,6 +90,12 @@ def test_a_verified_email_opens_its_account_and_shuts_out_whoever_made_it():
     assert (ada, ada.has_usable_password(), ada.tokens.count()) == (existing, False, 0)
     assert "no longer with a password" in page
     assert earlier.get("/account/").status_code == 302
+
+
+def test_an_email_that_was_typed_into_an_lms_s_account_does_not_open_it():
+    typed = factories.member("ada")
+    typed.lms_identities.create(platform=Platform.objects.create(name="LMS"), subject="7")
+    assert arrives()[0] != typed
 
 
 def test_the_subject_is_the_identity_and_not_the_email():
