@@ -1,17 +1,22 @@
-PYTHON ?= python3
+# Unless PYTHON names another, .venv keeps the Python that made it.
+PYTHON ?= $(if $(shell .venv/bin/python -V 2>/dev/null),.venv/bin/python,python3)
+TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 HOST ?= 127.0.0.1
 PORT ?= 8000
 METHODS := .venv-methods
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test check methods test-methods
+.PHONY: run test test-slow check methods test-methods always
 
 run: .venv/installed
 	@exec $(BIN)/auscult serve --host $(HOST) --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -m "not slow" $(ARGS)
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -m slow $(ARGS)
 
 check: export AUSCULT_DATA_DIR := $(CURDIR)/.venv/check-data
 check: .venv/installed-dev
@@ -36,14 +41,15 @@ $(METHODS)/installed: pyproject.toml constraints.txt constraints-methods.txt
 		--editable '.[methods]' hypothesis psutil pytest pytest-django
 	@touch $@
 
-.venv/pyvenv.cfg:
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Auscult needs Python 3.11 or newer. Try: make run PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+.venv/made-by: always
+	@$(PYTHON) scripts/prepare_venv.py create .venv
 
-.venv/installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
+.venv/installed: .venv/made-by pyproject.toml constraints.txt
+	@$(BIN)/python scripts/prepare_venv.py torch "$(TORCH_INDEX)"
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/installed-dev: .venv/pyvenv.cfg pyproject.toml constraints.txt
+.venv/installed-dev: .venv/made-by pyproject.toml constraints.txt
+	@$(BIN)/python scripts/prepare_venv.py torch "$(TORCH_INDEX)"
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/installed

@@ -69,6 +69,7 @@ INSTALLED_APPS = [
     "quizzes.studies",
     "quizzes.assessments",
     "quizzes.cases",
+    "quizzes.live",
     "quizzes.opponents",
     "quizzes.retraining",
     "quizzes.course",
@@ -88,6 +89,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "quizzes.common.bundles.BundleMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

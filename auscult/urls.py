@@ -14,6 +14,7 @@ from quizzes.gradebook import urls as gradebook
 from quizzes.invitations import urls as invitations
 from quizzes.jobs import urls as jobs
 from quizzes.lifecycle import urls as lifecycle
+from quizzes.live import urls as live
 from quizzes.lti import urls as lti
 from quizzes.opponents import urls as opponents
 from quizzes.panels import urls as panels
@@ -28,7 +29,9 @@ from quizzes.uploads import urls as uploads
 
 # Routes are tried in order, so the busiest come first.
 api = [
+    *live.polled,
     *attempts.api,
+    *live.api,
     *people.api,
     *jobs.api,
     *sounds.api,
@@ -57,6 +60,7 @@ urlpatterns = [
     *panels.pages,
     *assessments.pages,
     *studies.pages,
+    *live.pages,
     *cases.pages,
     *opponents.pages,
     *retraining.pages,

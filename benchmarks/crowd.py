@@ -1,7 +1,9 @@
 """Simulated learners, each a browser's worth of requests on loopback."""
 
 import asyncio
+import json
 import random
+import re
 import time
 import uuid
 from collections import Counter, defaultdict
@@ -12,6 +14,8 @@ import aiohttp
 
 LABELS = ("normal", "crackles", "wheezes", "rhonchi")
 THINK_SECONDS = (7, 13)
+STATIC = re.compile(r'"(/static/[^"#]+)')
+IMPORTED = re.compile(r'^import .* from "\./(.+)";$', re.MULTILINE)
 
 
 @dataclass
@@ -36,6 +40,7 @@ class Learner:
     session: aiohttp.ClientSession
     tally: Tally
     rng: random.Random
+    cached: set[str] = field(default_factory=set)
 
     async def call(self, kind: str, method: str, path: str, **options: Any) -> aiohttp.ClientResponse:
         token = next((cookie.value for cookie in self.session.cookie_jar if cookie.key == "csrftoken"), "")
@@ -46,15 +51,26 @@ class Learner:
         response.raise_for_status()
         return response
 
-    async def start(self, link: str, assessment: str, files: list[str]) -> dict[str, Any]:
-        """From the link to the first question, with the scripts and styles of an empty cache."""
-        await self.call("joining", "GET", link)
-        await self.call(
+    async def open(self, kind: str, method: str, path: str, **options: Any) -> aiohttp.ClientResponse:
+        """A page, and then whatever it or its scripts name that this browser does not have yet."""
+        page = await self.call(kind, method, path, **options)
+        wanted = STATIC.findall(await page.text())
+        while wanted:
+            if (file := wanted.pop()) not in self.cached:
+                self.cached.add(file)
+                content = await (await self.call("static", "GET", file)).text()
+                wanted += [f"/static/js/{name}" for name in IMPORTED.findall(content)]
+        return page
+
+    async def start(self, link: str, assessment: str) -> dict[str, Any]:
+        """From the link to the first question, with an empty cache."""
+        await self.open("joining", "GET", link)
+        await self.open(
             "joining", "POST", link, data={"name": "Simulated", "known_as": uuid.uuid4().hex, "level": "student"}
         )
-        page = await self.call("joining", "POST", f"/assessments/{assessment}/start/")
-        for path in files:
-            await self.call("static", "GET", path)
+        page = await self.open("joining", "POST", f"/assessments/{assessment}/start/")
+        if listed := re.search(r'<script id="attempt"[^>]*>(.+?)</script>', await page.text()):
+            return json.loads(listed[1])
         return await (await self.call("joining", "GET", f"/api/v1/attempts/{page.url.parts[2]}/")).json()
 
     async def sit(self, attempt: dict[str, Any], until: float) -> None:
@@ -74,7 +90,7 @@ class Learner:
                     await self.call("picture", "GET", clip["spectrogram"])
 
 
-async def crowd(url: str, count: int, arriving: float, seconds: float, *way_in: Any) -> Tally:
+async def crowd(url: str, count: int, arriving: float, seconds: float, **way_in: str) -> Tally:
     """They arrive evenly over `arriving` seconds, and all go on for `seconds` after that."""
     tally, until = Tally(), time.monotonic() + arriving + seconds
 
@@ -84,7 +100,7 @@ async def crowd(url: str, count: int, arriving: float, seconds: float, *way_in: 
         async with aiohttp.ClientSession(url, cookie_jar=jar, timeout=timeout) as session:
             learner = Learner(session, tally, random.Random(number))
             try:
-                await learner.sit(await learner.start(*way_in), until)
+                await learner.sit(await learner.start(**way_in), until)
             except (aiohttp.ClientError, TimeoutError) as error:
                 tally.errors[f"{type(error).__name__} {getattr(error, 'status', '')}"] += 1
 

@@ -18,10 +18,13 @@ def unpack(release: str, into: Path) -> Path:
     return into / release
 
 
-def run(source: Path, *arguments: object, database: Path) -> str:
+def environment(source: Path, **settings: str) -> dict[str, str]:
+    return os.environ | {"PYTHONPATH": str(source), "AUSCULT_OFFLINE": "1", **settings}
+
+
+def run(source: Path, *arguments: object, **settings: str) -> str:
     """What Python prints with these arguments, on the packages in `source`."""
-    settings = {"PYTHONPATH": str(source), "DATABASE_URL": f"sqlite:///{database}", "AUSCULT_OFFLINE": "1"}
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(
-        command, cwd=source, env=os.environ | settings, check=True, stdout=subprocess.PIPE, text=True
+        command, cwd=source, env=environment(source, **settings), check=True, stdout=subprocess.PIPE, text=True
     ).stdout

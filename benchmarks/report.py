@@ -22,7 +22,7 @@ def main(answers: int, folder: Path) -> None:
     sites = {"0.1.0": old, "upgraded": released.HERE, "new": released.HERE}
 
     def step(site: str, name: str, count: int = answers) -> str:
-        return released.run(sites[site], STEPS, name, count, database=folder / f"{site}.sqlite3")
+        return released.run(sites[site], STEPS, name, count, DATABASE_URL=f"sqlite:///{folder}/{site}.sqlite3")
 
     step("0.1.0", "prepare")
     shutil.copy(folder / "0.1.0.sqlite3", folder / "new.sqlite3")

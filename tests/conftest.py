@@ -119,3 +119,10 @@ def simulated_data(_first_offline_start, tmp_path):
 def _tasks():
     """A worker finds its tasks by itself; eager mode does not."""
     autodiscover_modules("tasks")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.slow)

@@ -14,8 +14,8 @@ from classifier.findings import CLASSES
 from quizzes.attempts import results, starting
 from quizzes.attempts.api import start_for
 from quizzes.attempts.models import Answer, Attempt
-from quizzes.attempts.serializers import StartSerializer
-from quizzes.common.api import invalid_message
+from quizzes.attempts.serializers import AttemptSerializer, StartSerializer
+from quizzes.common.api import invalid_message, shown
 from quizzes.common.errors import Conflict
 from quizzes.people.access import learner_required, may_learn, open_to_learners, user_of
 from quizzes.people.models import Level
@@ -71,13 +71,15 @@ def start(request: HttpRequest) -> HttpResponse:
 @ensure_csrf_cookie
 def quiz(request: HttpRequest, pk: UUID) -> HttpResponse:
     attempt = get_object_or_404(Attempt, pk=pk, learner=user_of(request))
-    reviewable = {str(one.number) for one in attempt.questions.select_related("answer") if one.revealed}
+    listed = shown(AttemptSerializer, attempt)  # in the page, which saves a class a request each
+    reviewable = {str(one["number"]) for one in listed["questions"] if one["correct"] is not None}
     reviewed = request.GET.get("question") if request.GET.get("question") in reviewable else None
     if attempt.over and not reviewed:
         return redirect("result", pk)
     sets = [] if attempt.is_set else library.collections()
     context = {
         "attempt": attempt,
+        "listed": listed,
         "options": attempt.options,
         "reviewed": reviewed,
         "confidences": Answer.Confidence.choices,

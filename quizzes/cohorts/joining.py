@@ -18,6 +18,7 @@ from quizzes.cohorts import enrolling
 from quizzes.cohorts.forms import JoinForm
 from quizzes.cohorts.models import Cohort, Seat
 from quizzes.common.errors import Conflict, TooMany
+from quizzes.common.pages import next_page
 from quizzes.people import accounts, limits
 from quizzes.people.models import User
 
@@ -39,10 +40,15 @@ def _known_here(request: HttpRequest) -> User | None:
 def _ask_who(request: HttpRequest, cohort: Cohort, user: User, seat: Seat | None = None) -> HttpResponse:
     if request.POST.get("who") == "other":
         logout(request)
-        return redirect(request.path)
+        return redirect(request.get_full_path())
     own = user.seats.filter(cohort=cohort).first()
     context = {"cohort": cohort, "seat": seat, "own": own, "name": user.name or (user if user.has_account else "")}
     return render(request, "cohorts/who.html", context)
+
+
+def _onward(request: HttpRequest) -> HttpResponse:
+    """Back to a live session, if that is where they came from."""
+    return redirect(next_page(request) if "next" in request.GET else "assignments")
 
 
 def _confirmed(request: HttpRequest) -> bool:
@@ -64,7 +70,7 @@ def join(request: HttpRequest, code: str) -> HttpResponse:
         if _confirmed(request):
             if seated:
                 request.session[ENTRANCE] = cohort.code
-                return redirect("assignments")
+                return _onward(request)
         elif not known.has_account and name and key(name) != key(known.name):
             user = None  # a form that was open before the last person joined
         elif seated or not known.has_account or "level" not in request.POST:
@@ -124,7 +130,7 @@ def _take_seat(
             if learner != request.user:
                 login(request, learner)
             request.session.update({accounts.INVITED: True, ENTRANCE: "" if seat else cohort.code})
-            return redirect("assignments")
+            return _onward(request)
     context = {"cohort": cohort, "seat": seat, "form": form, "confirmed": _confirmed(request)}
     return render(request, "cohorts/join.html", context)
 

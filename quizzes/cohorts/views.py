@@ -78,18 +78,22 @@ def transfer(request: HttpRequest, pk: UUID) -> HttpResponse:
     return redirect("cohorts")
 
 
-@educator_required
-def screen(request: HttpRequest, pk: UUID) -> HttpResponse:
-    cohort = own_cohort(request, pk)
-    link = join_link(request, cohort)
-    context = {
-        "cohort": cohort,
+def invitation(request: HttpRequest, path: str, entrance: str) -> dict[str, object]:
+    """For a projector: a QR code of `path`, and the address at which its code can be typed."""
+    link = public_address(request, path)
+    return {
         "qr": segno.make(link, error="m", micro=False).svg_data_uri(scale=10, light="white"),
-        "address": public_address(request, reverse("enter-code")),
+        "address": public_address(request, entrance),
         "link": link,
         "local": any(f"//{name}" in link for name in ("localhost", "127.0.0.1", "[::1]")),
     }
-    return render(request, "cohorts/screen.html", context)
+
+
+@educator_required
+def screen(request: HttpRequest, pk: UUID) -> HttpResponse:
+    cohort = own_cohort(request, pk)
+    way_in = invitation(request, reverse("join", args=[cohort.code]), reverse("enter-code"))
+    return render(request, "cohorts/screen.html", {"cohort": cohort, **way_in})
 
 
 @educator_required

@@ -73,6 +73,7 @@ def absorb(*, guest: User, into: User, with_seats: bool) -> None:
     guest.attempts.update(learner=into)
     guest.seats.update(learner=into)
     guest.case_works.update(learner=into)
+    guest.votes.update(learner=into)
     if not into.level_id:
         User.objects.filter(pk=into.pk).update(level=guest.level)
     log.follow(guest=guest, into=into)

@@ -48,6 +48,7 @@ def archive(user: User) -> IO[bytes]:
             )
         ),
         "lms_identities": list(user.lms_identities.values("platform__issuer", "subject")),
+        "live_votes": list(user.votes.values("round__room__title", "round__number", "ballot", "choice")),
         "cases": [
             {name: getattr(work, name) for name in ("title", "kind", "started_at", "finished_at", "conclusion")}
             | {"answer": work.answer if work.finished_at else None}

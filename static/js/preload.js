@@ -6,6 +6,7 @@ let held = { address: "", copy: "" };
 let inUse = "";
 
 export async function preload(address) {
+  if (held.address === forDevice(address)) return;
   const wanted = (held = { address: forDevice(address), copy: "" });
   try {
     const response = await fetch(wanted.address);

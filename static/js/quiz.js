@@ -16,7 +16,10 @@ const player = new Player(page.querySelector(".player"));
 const buttons = [...page.querySelectorAll(".answer")];
 const confidences = [...page.querySelectorAll(".confidence button")];
 
-let attempt, plays, question, firstPlayed, confidence;
+const attempt = JSON.parse(find("attempt").textContent);
+const plays = new Plays(player, attempt.plays_allowed);
+
+let question, firstPlayed, confidence;
 let aid = null; // the second look that is being asked for
 let state = "loading"; // then "asking", "sending" and "answered"
 
@@ -81,7 +84,6 @@ function ask() {
   player.load(question.audio, preloaded(question.audio));
   player.veil();
   setState("asking");
-  if (open()[1]) preload(open()[1].audio);
   const waiting = unsent.get(question.id);
   if (waiting || question.answered) send(waiting);
 }
@@ -194,6 +196,11 @@ find("next").addEventListener("click", next);
 find("next").addEventListener("keyup", (event) => event.key === " " && event.preventDefault()); // space plays
 document.addEventListener("keydown", onKey);
 player.audio.addEventListener("play", () => (firstPlayed ??= performance.now()));
+// Not before this clip sounds, so that a class that has just arrived fetches one clip each.
+player.audio.addEventListener("playing", () => {
+  const upcoming = open().find((one) => one !== question);
+  if (upcoming) preload(upcoming.audio);
+});
 
 find("offer").hidden = device.checked || reviewed > 0 || "timed" in page.dataset;
 find("offer").querySelector("button").addEventListener("click", () => {
@@ -202,11 +209,5 @@ find("offer").querySelector("button").addEventListener("click", () => {
   find("heading").focus();
 });
 
-try {
-  attempt = await persistently(() => api(`attempts/${page.dataset.attempt}/`));
-  plays = new Plays(player, attempt.plays_allowed);
-  if (!reviewed && ["assessment", "preview"].includes(attempt.kind)) keepTime(attempt, leave);
-  ask();
-} catch (error) {
-  say(find("trouble"), error.message);
-}
+if (!reviewed && ["assessment", "preview"].includes(attempt.kind)) keepTime(attempt, leave);
+ask();

@@ -70,7 +70,7 @@ def test_a_whole_quiz_and_its_result_on_the_educators_page(started, visit):
         assert page.locator("#answers").bounding_box() == before
         check_feedback(page, truth, choice, origin)
         if number == 1:
-            listed = next(one for one in responses if "/api/v1/attempts/" in one.url).json()
+            listed = json.loads(page.locator("#attempt").text_content())
             assert {ID.sub("", json.dumps(one | {"number": 0})) for one in listed["questions"]} == {
                 '{"id": "", "number": 0, "audio": "/api/v1/questions//audio/", '
                 '"plays": 0, "answered": false, "done": false, "correct": null}'

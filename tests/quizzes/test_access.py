@@ -35,10 +35,11 @@ UNOWNED = """
     lti-login lti-launch lti-keys lti-register lti-enter lti-pick
     api:levels api:library api:collections api:attempts api:rounds api:uploads api:assessments
     read api:reader api:reader-clip api:reader-audio api:reader-spectrogram
+    enter-live-code live api:live-state api:vote api:round-audio api:round-spectrogram api:round-sound
     api:schema api:docs api:not-found
 """
 ANY_EDUCATOR = "groups demo library fetch-sounds people cohorts compose-study add-sounds curate opponents api:groups"
-ANY_EDUCATOR += " archived-cohorts levels panels new-panel"
+ANY_EDUCATOR += " archived-cohorts levels rooms panels new-panel"
 BODY = {
     "choice": "normal",
     "aid": "ai",
@@ -123,6 +124,10 @@ def world(db, colleague, educator, outsider):
         | routes("lti-grades", made.pk)
         | routes("lti-roster", cohort.pk)
         | routes("batch", batch.pk)
+        | routes(
+            "room room-pick projector api:live-screen",
+            colleague.rooms.create(title="Secret test", dataset="sprsound").pk,
+        )
         | routes("panel panel-act", panel.pk)
         | routes("panel-reader", panel.pk, panel.readers.first().pk)
         | routes("edit-case delete-case", case.pk)
@@ -202,7 +207,7 @@ def test_shared_pages_show_nothing_of_others(world):
         reverse(name)
         for name in names
         if name not in ("lesson", "unit", "first-educator", "password-set", "join", "personal-link", "download-data")
-        and name not in ("lti-register", "lti-enter", "lti-pick")
+        and name not in ("live", "lti-register", "lti-enter", "lti-pick")
     ]
     for who in ("visitor", "guest", "another learner", "another educator"):
         seen = "".join(world[0][who].get(path).text for path in paths)

@@ -1,17 +1,19 @@
 """Small pieces of markup that many pages use."""
 
 from django import template
-from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from quizzes.common import bundles
+
 register = template.Library()
+register.simple_tag(bundles.address, name="bundled")
 
 
 @register.simple_tag
 def icon(name: str, classes: str = "") -> SafeString:
     return format_html(
-        '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>', classes, static("icons.svg"), name
+        '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>', classes, bundles.address("icons.svg"), name
     )
 
 

@@ -1,0 +1,1 @@
+"""Live listening in a lecture hall: a projector, and a class that votes by phone."""
