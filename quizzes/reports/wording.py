@@ -85,7 +85,7 @@ def about_size(figures: Figures, names: Mapping[str, str]) -> list[str]:
             f"Small sample: fewer than {FEW_LEARNERS} learners in {listed(small)}. Draw no conclusion about them."
         )
     if figures["patients"] < FEW_PATIENTS:
-        found.append(f"Small sample: fewer than {FEW_PATIENTS} patients, so other sounds could give other results.")
+        found.append(f"The clips come from fewer than {FEW_PATIENTS} patients, so others could give other results.")
     return found
 
 

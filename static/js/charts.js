@@ -12,7 +12,7 @@ function themed(chart, small) {
     showlegend: false,
     ...layout,
     xaxis: { ...axis, zeroline: false, tickangle: 0, ...layout.xaxis },
-    yaxis: { ...axis, ...layout.yaxis },
+    yaxis: { ...axis, ...layout.yaxis, title: { standoff: 8, ...layout.yaxis?.title } },
     font: { family: style.fontFamily, size: small ? 10.5 : 12, color: colour("--muted") },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     margin: { t: 8, r: 14, b: 8, l: 8, pad: 4 },

@@ -35,6 +35,7 @@ def take_part(site, page, link, number, check):
         if "ai" in aids:
             expect(page.locator("#verdict")).to_contain_text("The AI says")
             page.locator(f".answer[value={wrong(truth) if at == 2 == number % 3 else truth}]").click()
+        page.locator("#next").click()
     expect(page.locator("h1")).to_have_text(f"{3 - number % 3} of 4 right")
     steps.press(page, "hand over")
     return "ai" in aids
