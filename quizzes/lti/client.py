@@ -9,7 +9,7 @@ from urllib.parse import urljoin, urlsplit
 import requests
 
 from quizzes.lti import claims, keys
-from quizzes.lti.errors import Rejected, Unavailable
+from quizzes.lti.errors import PlatformError, Rejected, Unavailable
 from quizzes.lti.models import Platform, new_secret
 
 TIMEOUT_SECONDS = (5, 20)
@@ -49,7 +49,7 @@ def send(method: str, url: str, **options: Any) -> requests.Response:
     if 400 <= status < 500 and status not in PASSING_FAULTS and not throttled:
         raise Rejected(f"The LMS answered {_said(response)}.", status)
     if status >= 300:
-        raise Unavailable(f"The LMS answered {_said(response)}.")
+        raise Unavailable(f"The LMS answered {_said(response)}.", status)
     if response.content.lstrip()[:14].lower().startswith((b"<!doctype html", b"<html")):
         raise Unavailable(f"The LMS at {host} answered with a web page, as it may during maintenance.")
     return response
@@ -78,7 +78,11 @@ class Service:
         }
         try:
             answer = json_of(send("POST", self.platform.token_url, data=form))
-        except Rejected as error:  # it says nothing against any one grade, and an administrator can mend it
+        except PlatformError as error:
+            # Moodle crashes, rather than refuses, when it cannot fetch our keys.
+            if isinstance(error, Unavailable) and error.status not in (401, 500):
+                raise
+            # It says nothing against any one grade, and an administrator can mend it.
             raise Unavailable(
                 f"The LMS gave no access token. {error} Check that Auscult is enabled there with its services, "
                 "and that the LMS can reach this site's /lti/keys/."

@@ -10,7 +10,11 @@ class Refusal(InputError):
 
 
 class PlatformError(InputError):
-    """A request to a platform failed."""
+    """A request to a platform failed. The status is that of its answer, if it gave one."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 class Unavailable(PlatformError):
@@ -19,7 +23,3 @@ class Unavailable(PlatformError):
 
 class Rejected(PlatformError):
     """The platform understood the request, and said no."""
-
-    def __init__(self, message: str, status: int = 0) -> None:
-        super().__init__(message)
-        self.status = status

@@ -123,6 +123,8 @@ def send(*, link: Link, progress: Progress) -> None:
 
 def send_again(*, link: Link, grades: QuerySet[Grade]) -> int:
     """Returns how many are queued. The job still holds back any that the assessment has not released."""
+    if link.line_items_url and grades.filter(reason__endswith=scores.COLUMN_GONE).exists():
+        Link.objects.filter(pk=link.pk).update(line_item_url="")  # so that the job finds the column anew, or adds one
     count = _queue_again(grades)
     Link.objects.filter(pk=link.pk).update(failures=0)
     request_sending(link.pk)

@@ -45,6 +45,7 @@ def _course(platform: Platform, message: Message) -> Course:
     if message.members_url and message.members_url != course.members_url:
         course.members_url = message.members_url
         course.save(update_fields=["members_url"])
+        roster.request_sync(course)  # Moodle offers it only once a link is saved, which a learner may open first
     return course
 
 

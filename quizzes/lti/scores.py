@@ -18,6 +18,11 @@ NO_COLUMN = (
     "The link has no gradebook column, and the LMS does not let Auscult add one. "
     "Make the link accept grades in the LMS, then open it once."
 )
+COLUMN_GONE = "The gradebook column may have been deleted."
+NOT_GRADED = (
+    "Moodle takes grades only for students who are enrolled in the course. "
+    "This person may have left it, or be a teacher who switched role."
+)
 
 
 def _find_or_add_column(link: Link) -> str:
@@ -32,6 +37,8 @@ def _find_or_add_column(link: Link) -> str:
         wanted["resourceLinkId"] = link.resource_link_id
         added = service.post(link.line_items_url, wanted, kind=LINE_ITEM, accept=LINE_ITEM)
         own = [claims.section(client.json_of(added))]
+        # Whatever was sent before went to a column that is gone.
+        link.grades.filter(state=Grade.State.SENT).update(state=Grade.State.WAITING, tries=0, due_at=timezone.now())
     if not (url := claims.address(own[0].get("id"), "LMS's line item URL")):
         raise Unavailable("The LMS gave no address for the gradebook column.")
     return url
@@ -70,4 +77,11 @@ class Column:
         if CANVAS_PATH in url:  # or Canvas would mark a held grade late, and count a regrade as another attempt
             submitted = finished_at.isoformat(timespec="milliseconds")
             score[CANVAS_SUBMISSION] = {"new_submission": not grade.sent_at, "submitted_at": submitted}
-        self.service.post(url, score, kind=SCORE)
+        try:
+            self.service.post(url, score, kind=SCORE)
+        except Rejected as error:
+            if error.status == 404:
+                raise Rejected(f"{error} {COLUMN_GONE}", error.status) from error
+            if "Incorrect score received" in str(error):  # Moodle only echoes the score, with the word "timestamp"
+                raise Rejected(NOT_GRADED, error.status) from error
+            raise

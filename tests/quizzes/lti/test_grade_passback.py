@@ -104,6 +104,7 @@ def test_an_attempt_that_runs_out_of_time_is_sent_with_no_request(lms, cohort, c
         ("scores", (200, "<!DOCTYPE html><p>Back soon"), "maintenance"),
         ("scores", 0.3, "did not answer in time"),
         ("token", (400, {"error": "invalid_client"}), "gave no access token. The LMS answered 400 invalid_client"),
+        ("token", (500, "<!DOCTYPE html><p>Exception"), "that the LMS can reach this site"),
     ],
 )
 def test_an_outage_loses_nothing(lms, teacher, made, clock, monkeypatch, where, fault, said):
@@ -171,6 +172,28 @@ def test_a_link_with_no_column_gets_one_if_the_lms_allows(lms, made):
     work()
     assert [(one["resourceLinkId"], one["label"]) for one in lms.columns[1:]] == [("5", "Week 1 test")]
     assert lms.gradebook == {"ada": (4, 4)}
+
+
+def test_sending_again_replaces_a_deleted_column_and_fills_it(lms, teacher, made):
+    factories.sit(made, arrive(lms, made))
+    work()
+    lms.scores.clear()
+    lms.faults["lineitems/4/"] = 404, ""
+    factories.sit(made, arrive(lms, made, "ben"))
+    work()
+    page = f"/assessments/{made.pk}/lms/"
+    assert ("column may have been deleted" in teacher.get(page).text, lms.columns) == (True, [])
+    teacher.post(page, {"link": made.lms_links.get().pk})
+    work()
+    work()
+    assert (set(lms.gradebook), len(lms.columns)) == ({"ada", "ben"}, 1)
+
+
+def test_moodles_refusal_of_someone_whom_it_does_not_grade_is_put_in_words(lms, made):
+    factories.sit(made, arrive(lms, made))
+    lms.faults["scores"] = 400, {"reason": 'Incorrect score received{"userId": "ada", "timestamp": "2026-01-01"}'}
+    work()
+    assert "only for students who are enrolled" in Grade.objects.get(state="refused").reason
 
 
 def test_canvas_is_told_when_the_work_was_done_and_that_a_regrade_is_no_new_attempt(lms, made):

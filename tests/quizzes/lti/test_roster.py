@@ -1,4 +1,6 @@
 from quizzes.cohorts import enrolling
+from quizzes.lti.claims import ROSTER
+from quizzes.lti.models import Course
 from quizzes.people.models import User
 from tests.lms import INSTRUCTOR, work
 
@@ -31,6 +33,14 @@ def test_every_page_of_the_roster_is_read_and_only_active_learners_get_seats(lms
     work()
     assert cohort.seats.count() == 2
     assert [str(one) for one in teacher.get(f"/cohorts/{cohort.pk}/").context["left"]] == ["Ada"]
+
+
+def test_the_roster_is_read_when_a_learners_launch_is_the_first_to_offer_it(lms):
+    lms.members = [listed("ada"), listed("ben")]
+    lms.launch("tess", [INSTRUCTOR], choosing=True, changes={ROSTER: None})
+    lms.launch()
+    work()
+    assert Course.objects.get().cohort.seats.count() == 2
 
 
 def test_a_roster_that_breaks_off_changes_nothing_and_says_why(lms, teacher, cohort):
