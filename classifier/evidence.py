@@ -3,6 +3,7 @@
 The AI has no say: if it chose the clips, no comparison of people with it would be fair.
 """
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -64,9 +65,10 @@ class Heard:
     @classmethod
     def at_marks(cls, label: str, events: Sequence[Event], acoustics: Acoustics) -> "Heard":
         spans = marked_spans(label, events) if events and label != Finding.NORMAL else [(0, float("inf"))]
+        edges = [edge for span in spans for edge in span]
 
         def inside(moment: float) -> bool:
-            return any(start <= moment <= end for start, end in spans)
+            return bisect(edges, moment) % 2 == 1 or moment in edges
 
         tones = [tone for tone in acoustics.tones if inside((tone.start + tone.end) / 2)]
         return cls(tones, [pop for pop in acoustics.pops if inside(pop.at)])

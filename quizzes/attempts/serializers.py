@@ -1,4 +1,5 @@
 from copy import copy
+from functools import cache
 from typing import Any
 
 from django.db.models import UUIDField
@@ -13,6 +14,7 @@ from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
 from quizzes.common.api import shown
 from quizzes.common.prepared import Given, Prepared
+from quizzes.common.showing import address
 from quizzes.people.models import Level
 from quizzes.sounds import library
 from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PictureSerializer, PredictionSerializer
@@ -50,7 +52,12 @@ class PlaysSerializer(serializers.Serializer):
 
 def _files(question: Question) -> dict[str, str]:
     """By the question and not the clip, since a clip kept for assessments has no open address."""
-    return {name: reverse(f"api:question-{name}", args=[question.pk]) for name in ("audio", "spectrogram")}
+    return {name: address(f"api:question-{name}", question.pk) for name in ("audio", "spectrogram")}
+
+
+@cache
+def _lesson_address(key: str) -> str:
+    return reverse("lesson", args=[key])
 
 
 class FeedbackSerializer(serializers.Serializer):
@@ -87,7 +94,7 @@ class FeedbackSerializer(serializers.Serializer):
         return review.sentence + finer
 
     def get_lesson(self, question: Question) -> str:
-        return reverse("lesson", args=[key]) if (key := lesson_for(question.label, question.clip.detail)) else ""
+        return _lesson_address(key) if (key := lesson_for(question.label, question.clip.detail)) else ""
 
     @extend_schema_field(ClipSerializer)
     def get_clip(self, question: Question) -> dict[str, Any]:
@@ -154,7 +161,7 @@ class QuestionSerializer(serializers.ModelSerializer):
         fields = ["id", "number", "audio", "plays", "answered", "done", "correct"]
 
     def get_audio(self, question: Question) -> str:
-        return _files(question)["audio"]
+        return address("api:question-audio", question.pk)
 
     def get_answered(self, question: Question) -> bool:
         return question.given is not None

@@ -124,11 +124,11 @@ def _take_seat(
         try:
             with transaction.atomic():
                 take(learner=(learner := user or accounts.new_guest(request)), **given)
+                if learner != request.user:  # in here, so that a class waits for the disk once each and not thrice
+                    login(request, learner)
         except Conflict as refusal:
             form.add_error(None, str(refusal))
         else:
-            if learner != request.user:
-                login(request, learner)
             request.session.update({accounts.INVITED: True, ENTRANCE: "" if seat else cohort.code})
             return _onward(request)
     context = {"cohort": cohort, "seat": seat, "form": form, "confirmed": _confirmed(request)}

@@ -1,5 +1,6 @@
 import secrets
 import uuid
+from functools import lru_cache
 
 from django.db import models
 from django.db.models import Q
@@ -19,6 +20,7 @@ def new_token() -> str:
     return secrets.token_urlsafe(16)
 
 
+@lru_cache(maxsize=30_000)  # each learner who joins is compared with the whole roster
 def identity_key(text: str) -> str:
     """The form in which emails, IDs and usernames are compared."""
     return as_typed(text).casefold()

@@ -1,6 +1,5 @@
 """What every API view shares: one error shape, and responses that are files."""
 
-from functools import cache
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -15,6 +14,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
 from quizzes.common.errors import Conflict
+from quizzes.common.showing import ready
+from quizzes.common.showing import shown as shown
 
 NOT_FOUND = "There is nothing here, or it is not yours."
 
@@ -53,18 +54,8 @@ def not_found(request: HttpRequest) -> JsonResponse:
     return JsonResponse(_error("not_found", NOT_FOUND), status=404)
 
 
-@cache
-def _ready(serializer: type[serializers.Serializer]) -> serializers.Serializer:
-    """Building a serializer's fields takes longer than using them, so those with no context are built once."""
-    return serializer()
-
-
-def shown(serializer: type[serializers.Serializer], instance: Any) -> dict[str, Any]:
-    return _ready(serializer).to_representation(instance)
-
-
 def validated(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
-    return _ready(serializer).run_validation({} if data is None else data)
+    return ready(serializer).run_validation({} if data is None else data)
 
 
 class Pages(PageNumberPagination):

@@ -132,6 +132,11 @@ class Clip(Playable):
         return Acoustics.from_dict(self.acoustics) if self.acoustics else None
 
     @property
+    def measured_tones(self) -> Acoustics | None:
+        """Without the pops, which are many and slow to read."""
+        return Acoustics.from_dict(self.acoustics | {"pops": ()}) if self.acoustics else None
+
+    @property
     def thin(self) -> bool:
         return self.evidence < WELL_EVIDENCED and not self.disputed
 

@@ -1,12 +1,12 @@
 from typing import Any
 
-from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from classifier.evidence import Evidence
 from classifier.explanation import focus_of
 from classifier.findings import Finding, Origin, Phase
+from quizzes.common.showing import address
 from quizzes.sounds.models import Clip, Playable, Prediction
 
 
@@ -101,10 +101,10 @@ class PictureSerializer(serializers.Serializer):
     waveform = Stored(child=serializers.IntegerField(), help_text="Peaks, from 0 to 100.")
 
     def get_audio(self, sound: Playable) -> str:
-        return reverse(f"api:{self.route}-audio", args=[sound.pk])
+        return address(f"api:{self.route}-audio", sound.pk)
 
     def get_spectrogram(self, sound: Playable) -> str:
-        return reverse(f"api:{self.route}-spectrogram", args=[sound.pk])
+        return address(f"api:{self.route}-spectrogram", sound.pk)
 
 
 class ClipSerializer(PictureSerializer):
@@ -133,7 +133,7 @@ class ClipSerializer(PictureSerializer):
 
     @extend_schema_field(FocusSerializer(many=True))
     def get_focus(self, clip: Clip) -> list[dict[str, Any]]:
-        return [one._asdict() for one in focus_of(clip.label, clip.marks, clip.measured)]
+        return [one._asdict() for one in focus_of(clip.label, clip.marks, clip.measured_tones)]
 
     def get_panel(self, clip: Clip) -> str:
         return review.sentence if (review := clip.panel_review) else ""

@@ -4,11 +4,15 @@ import pytest
 from django.db.models import UUIDField
 from django.db.models.sql.compiler import SQLCompiler
 from django.forms.models import model_to_dict
+from django.urls import reverse
 
 from quizzes.attempts import answering, starting
 from quizzes.attempts.models import Question
+from quizzes.attempts.serializers import AnswerSerializer, AttemptSerializer, FeedbackSerializer
 from quizzes.common.errors import Conflict
 from quizzes.common.prepared import Given, Prepared
+from quizzes.common.showing import address, shown
+from quizzes.sounds.serializers import ClipSerializer
 from tests.factories import post, signed_in
 
 RELATED = Question.objects.select_related("attempt", "answer", "clip__recording", "prediction")
@@ -77,3 +81,16 @@ def test_the_query_log_shows_it(db, django_assert_num_queries):
     with django_assert_num_queries(1) as queries:
         Prepared(RELATED.filter(pk=Given("pk", UUIDField))).first(pk=uuid.uuid4())
     assert queries[0]["sql"].startswith("SELECT")
+
+
+def test_the_quick_way_to_show_gives_what_the_serializer_gives(questions):
+    question = RELATED.get(pk=questions[0].pk)
+    for serializer, instance in (
+        (ClipSerializer, question.clip),
+        (FeedbackSerializer, question),
+        (AnswerSerializer, question),
+        (AttemptSerializer, question.attempt),
+    ):
+        assert shown(serializer, instance) == serializer(instance).data
+    for route, pk in (("api:clip-audio", 10), ("api:question-audio", question.pk)):
+        assert address(route, pk) == reverse(route, args=[pk])
