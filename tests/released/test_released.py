@@ -11,7 +11,9 @@ import pytest
 from classifier.findings import Finding
 from classifier.listener import load_model
 from classifier.simulator import simulate
+from quizzes.panels import readings_file
 from tests import serving
+from tests.factories import command
 
 each_release = pytest.mark.parametrize("release", [one.parent for one in Path(__file__).parent.glob("*/facts.json")])
 ASK = """from django.test import Client
@@ -52,3 +54,13 @@ def test_a_site_opens_whole(release, stored, tmp_path):
 def test_a_model_file_still_answers(release):
     verdict = load_model(release / "hmm.safetensors").predict(simulate(Finding.WHEEZES, 502, clarity=1).sound.cut(0, 3))
     assert (verdict.label, set(verdict.own_labels)) == ("wheezes", {"normal", "wheezes"})
+
+
+@pytest.mark.parametrize("download", [*Path(__file__).parent.glob("*/study.zip")])
+def test_a_reports_download_still_gives_its_numbers(download):
+    assert command("stats", download, "--json")["same_as_report"]
+
+
+@pytest.mark.parametrize("readings", [*Path(__file__).parent.glob("*/readings.csv")])
+def test_a_panels_readings_are_written_back_as_they_were_read(readings):
+    assert readings_file.write(readings_file.read(readings.read_bytes())) == readings.read_bytes()
