@@ -41,10 +41,11 @@ def _start(learner: User, pk: UUID) -> Attempt:
 @with_roster_seats
 def assignments(request: HttpRequest) -> HttpResponse:
     rows = _standings(user_of(request))
-    seats = user_of(request).seats.select_related("cohort").order_by("-joined_at")
+    seats = user_of(request).seats.select_related("cohort__course", "level").order_by("-joined_at")
     page = page_of(request, seats, 20)
     cohorts = [(seat, personal_link(request, seat), [row for row in rows if row.seat == seat]) for seat in page]
-    return render(request, "assessments/assignments.html", {"cohorts": cohorts, "page": page})
+    context = {"cohorts": cohorts, "page": page, "in_study": any(seat.cohort.is_study for seat in page)}
+    return render(request, "assessments/assignments.html", context)
 
 
 @require_POST

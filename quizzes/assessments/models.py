@@ -67,6 +67,15 @@ class Assessment(models.Model):
     def source(self) -> Dataset:
         return DATASETS[self.dataset]
 
+    @property
+    def waits_for_post_test(self) -> bool:
+        """In a randomised study, a pre-test's feedback would teach both arms, and show both the AI's opinions."""
+        return hasattr(self, "post_test") and bool(getattr(getattr(self.cohort, "design", None), "intervention", ""))
+
+    @property
+    def feedback_time(self) -> str:
+        return "after the post-test's closing" if self.waits_for_post_test else self.get_feedback_display().lower()
+
     def closing(self, extra_minutes: int) -> datetime | None:
         return self.closes_at + timedelta(minutes=extra_minutes) if self.closes_at else None
 

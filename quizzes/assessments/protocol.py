@@ -26,6 +26,12 @@ def is_pre_test(assessment: Assessment) -> bool:
     return hasattr(assessment, "post_test")
 
 
+def published_together(assessment: Assessment) -> list[Assessment]:
+    """Both tests of a randomised study, so that the second is fixed before anyone sees results of the first."""
+    others = assessment.cohort.assessments.filter(published_at=None).exclude(pk=assessment.pk)
+    return [assessment, *(others if design_of(assessment.cohort).intervention else ())]
+
+
 def fault_of(intervention: str, assessment: Assessment, *, paired: bool) -> str:
     """Why these rules would spoil the comparison of the arms."""
     if intervention == Design.Intervention.COURSE and not paired:

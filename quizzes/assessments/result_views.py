@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from classifier.findings import CLASSES
-from quizzes.assessments import composing, exports, grading, lms_grades, regrade_preview, sitting
+from quizzes.assessments import composing, exports, grading, lms_grades, protocol, regrade_preview, sitting
 from quizzes.assessments.forms import ExtraTimeForm, RegradeForm
 from quizzes.assessments.models import Assessment, Regrade
 from quizzes.assessments.views import own_assessment
@@ -128,4 +128,6 @@ def export(request: HttpRequest, pk: UUID, table: str, suffix: str) -> HttpRespo
         if suffix == "xlsx"
         else sheets.as_csv(rows, encoding="utf-8-sig" if for_people else "utf-8")
     )
-    return sheets.download(content, f"{assessment} {table}", suffix)
+    return sheets.download(
+        content, f"{assessment} {'simulated ' * protocol.design_of(assessment.cohort).simulated}{table}", suffix
+    )

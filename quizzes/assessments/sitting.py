@@ -32,6 +32,11 @@ def _set_times(attempt: Attempt, assessment: Assessment, extra: int, most_extra:
         assessment.feedback,
         assessment.title,
     )
+    if assessment.waits_for_post_test:
+        attempt.feedback, attempt.closes_at = (
+            Attempt.Feedback.CLOSED,
+            assessment.post_test.closing(_most_extra(assessment.post_test)),
+        )
 
 
 def _most_extra(assessment: Assessment) -> int:
@@ -94,3 +99,5 @@ def retime(*, assessment: Assessment) -> None:
     for attempt in attempts:
         _set_times(attempt, assessment, extra.get(attempt.learner_id, 0), most)
     Attempt.objects.bulk_update(attempts, ["deadline", "closes_at", "feedback", "title"], batch_size=200)
+    if assessment.pre_test and assessment.pre_test.waits_for_post_test:
+        retime(assessment=assessment.pre_test)

@@ -178,8 +178,11 @@ def act(request: HttpRequest, pk: UUID) -> HttpResponse:
         if "preview" in request.POST:
             return redirect("quiz", sitting.preview(assessment=assessment, educator=user_of(request)).pk)
         if "publish" in request.POST:
-            composing.publish(assessment=assessment)
-            messages.success(request, "It is published, and its clips are fixed.")
+            with transaction.atomic():
+                for one in (tests := protocol.published_together(assessment)):
+                    composing.publish(assessment=one)
+            what = "It is published, and its" if len(tests) == 1 else "Both tests are published, and their"
+            messages.success(request, f"{what} clips are fixed.")
         elif "close" in request.POST and assessment.state == "open":
             assessment.closes_at = timezone.now()
             assessment.save(update_fields=["closes_at"])

@@ -90,6 +90,11 @@ def merge(*, joined: Seat, listed: Seat, by: User | None = None) -> None:
     seats = list(Seat.objects.filter(pk__in=(joined.pk, listed.pk), cohort=listed.cohort_id).order_by("joined_at"))
     if len(seats) != 2:
         raise Conflict("already_merged", "One of those two is no longer in the cohort.")
+    if all(hasattr(seat, "lms_member") for seat in seats):
+        raise Conflict("two_people", "The LMS knows these as two people, and would part them again. Correct it there.")
+    if hasattr(joined, "lms_member"):
+        joined.lms_member.seat = listed
+        joined.lms_member.save(update_fields=["seat"])
     taken = sorted(
         (seat for seat in seats if seat.learner), key=lambda seat: bool(seat.learner and seat.learner.has_account)
     )

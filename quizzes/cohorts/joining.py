@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.contrib.auth import login, logout
 from django.contrib.auth.views import redirect_to_login
 from django.db import transaction
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -82,7 +83,7 @@ def join(request: HttpRequest, code: str) -> HttpResponse:
 @never_cache
 def personal_link(request: HttpRequest, token: str) -> HttpResponse:
     """The link is the key of a learner who has no account. It never opens an account."""
-    seat = get_object_or_404(Seat, token=token, cohort__consent="")
+    seat = get_object_or_404(Seat.objects.filter(Q(cohort__consent="") | Q(learner__isnull=False)), token=token)
     if not seat.learner:
         user = request.user if isinstance(request.user, User) else None
         known = _known_here(request)
@@ -139,6 +140,10 @@ def _take_seat(
 def hand_over(request: HttpRequest) -> HttpResponse:
     """Signs this learner out, and leaves the joining page open for the next."""
     code = request.session.get(ENTRANCE)
+    from_lms = isinstance(request.user, User) and request.user.lms_identities.exists()
     logout(request)
     messages.success(request, "The last person's answers are stored, and this computer is ready for the next.")
+    if from_lms and not code:
+        messages.info(request, "Sign out of your school's LMS too. The next person opens Auscult from there.")
+        return redirect("home")
     return redirect("join", code) if code else redirect("enter-code")

@@ -107,7 +107,11 @@ def _screen(room: Room) -> dict[str, Any]:
         return screen
     (outcome,) = tally.outcomes([current])
     hidden = current.phase == Round.Phase.VOTING  # or those who wait would follow the others
-    screen |= {"votes": sum(outcome.splits[-1].values()), "splits": outcome.splits[: -1 if hidden else None]}
+    screen |= {
+        "votes": outcome.voters,
+        "voted_again": outcome.voted_again,
+        "splits": outcome.splits[: -1 if hidden else None],
+    }
     if current.phase == Round.Phase.REVEALED:
         clip, breaths = current.clip, [Breath.from_dict(one) for one in current.clip.breaths]
         said = explain(current.label, outcome.room_says or current.label, clip.marks, breaths, clip.measured)

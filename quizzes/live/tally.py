@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from django.db.models import Count
-
 from classifier.findings import CLASSES
 from quizzes.live.models import Room, Round, Vote
 
@@ -16,12 +14,16 @@ class Outcome(NamedTuple):
     round: Round
     splits: list[Split]
     """One for each ballot."""
+    voted_again: int
+
+    @property
+    def voters(self) -> int:
+        return sum(self.splits[-1].values())
 
     @property
     def room_says(self) -> str:
-        """The commonest answer of the last ballot that has any. A tie says nothing."""
-        last = next((one for one in reversed(self.splits) if any(one.values())), self.splits[0])
-        (first, most), (_, second) = Counter(last).most_common(2)
+        """The commonest answer of the last ballot. A tie says nothing."""
+        (first, most), (_, second) = Counter(self.splits[-1]).most_common(2)
         return first if most > second else ""
 
     @property
@@ -30,15 +32,18 @@ class Outcome(NamedTuple):
 
 
 def outcomes(rounds: Iterable[Round]) -> list[Outcome]:
-    rounds, counts = list(rounds), defaultdict[tuple[object, int, str], int](int)
-    rows = Vote.objects.filter(round__in=rounds).values_list("round", "ballot", "choice").annotate(Count("pk"))
-    counts.update({(pk, ballot, choice): count for pk, ballot, choice, count in rows})
-    return [
-        Outcome(
-            one, [{str(label): counts[one.pk, ballot + 1, label] for label in CLASSES} for ballot in range(one.ballot)]
-        )
-        for one in rounds
-    ]
+    """Whoever does not vote again keeps their first answer."""
+    rounds, cast = list(rounds), defaultdict[tuple[object, int], dict[str, str]](dict)
+    for pk, ballot, voter, choice in Vote.objects.filter(round__in=rounds).values_list(
+        "round", "ballot", "voter", "choice"
+    ):
+        cast[pk, ballot][voter] = choice
+    found = []
+    for one in rounds:
+        counts = [Counter(votes.values()) for votes in (cast[one.pk, 1], cast[one.pk, 1] | cast[one.pk, 2])]
+        splits = [{str(label): count[label] for label in CLASSES} for count in counts[: one.ballot]]
+        found.append(Outcome(one, splits, len(cast[one.pk, 2])))
+    return found
 
 
 def revealed(room: Room) -> list[Outcome]:
@@ -46,8 +51,8 @@ def revealed(room: Room) -> list[Outcome]:
 
 
 def score(room: Room) -> dict[str, int]:
-    """The room against the AI."""
-    done = revealed(room)
+    """The room against the AI, on the clips that anyone voted on."""
+    done = [one for one in revealed(room) if one.voters]
     return {
         "clips": len(done),
         "room": sum(one.room_says == one.round.label for one in done),

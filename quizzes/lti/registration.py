@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from django.db import transaction
 from django.utils import timezone
 
+from quizzes.audit import log
 from quizzes.lti import claims, client
 from quizzes.lti.errors import PlatformError, Refusal
 from quizzes.lti.models import Platform, RegistrationLink
@@ -118,4 +119,5 @@ def register(*, token: str, configuration_url: str, registration_token: str, our
         if deployment and deployment not in platform.deployments:
             platform.deployments.append(deployment)
             platform.save(update_fields=["deployments"])
+        log.record(log.Kind.ROLE, f"Connected the LMS “{platform}”, {issuer}, by the owner's link.", by=None)
     return platform

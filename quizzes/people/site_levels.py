@@ -36,7 +36,9 @@ class LevelForm(forms.ModelForm):
             raise forms.ValidationError("A name needs a letter or a digit.")
         if spelt in RESERVED:
             raise forms.ValidationError(f"Reports use “{name}” for something else. Choose another name.")
-        if twin := next((one for one in others if key(unaccented(one.name)) == spelt), None):
+        if twin := next(
+            (one for one in others if key(unaccented(one.name)).removesuffix("s") == spelt.removesuffix("s")), None
+        ):
             raise forms.ValidationError(f"There is a group called {twin} already.")
         if len(others) >= MOST:
             raise forms.ValidationError(f"A site can have at most {MOST} groups.")

@@ -6,15 +6,18 @@ import json
 import math
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from django.template.loader import render_to_string
+from django.utils.crypto import salted_hmac
 
 from classifier.errors import DataError
 from classifier.tables.grids import MAX_BYTES
+from quizzes.attempts.models import AIDS, Question
 from quizzes.common import sheets
 from quizzes.reports import provenance, rivals, sheet
 from quizzes.reports.selecting import Report
@@ -26,14 +29,50 @@ FORMAT = 1
 SETTINGS, FIGURES, ANSWERS, MODELS = "study.json", "figures.json", "answers.csv", "models.csv"
 
 
+def _pseudonyms(report: Report) -> dict[int, str]:
+    """Those who are left out get an X. Their numbers follow a digest, and not the order in which they came."""
+    assert report.people
+    analysed = {who: f"L{number}" for number, who in enumerate(report.gathered.learners, 1)}
+    others = {*report.gathered.excluded, *report.people.arms} - analysed.keys()
+    shuffled = sorted(others, key=lambda who: salted_hmac("left out", str(who)).digest())
+    return analysed | {who: f"X{number}" for number, who in enumerate(shuffled, 1)}
+
+
 def _participants(report: Report) -> Iterator[list[Any]]:
-    people = report.people
+    people, gathered = report.people, report.gathered
     assert people
-    numbers = range(len(people.design.questions))
-    yield ["learner", "level", "randomised_arm", *(f"question_{number + 1}" for number in numbers)]
-    for place, (who, level) in enumerate(zip(report.gathered.learners, report.gathered.levels, strict=True), 1):
+    numbers, levels = range(len(people.design.questions)), dict(zip(gathered.learners, gathered.levels, strict=True))
+    yield ["learner", "level", "randomised_arm", "left_out", *(f"question_{number + 1}" for number in numbers)]
+    for who, name in _pseudonyms(report).items():
         arm = ARMS[people.arms[who]] if who in people.arms else ""
-        yield [f"L{place}", level, arm, *(people.reply(who, number) for number in numbers)]
+        why = "" if who in levels else gathered.excluded.get(who, "who did not start this test")
+        yield [name, levels.get(who), arm, why, *(people.reply(who, number) for number in numbers)]
+
+
+def _every_answer(report: Report) -> Iterator[list[Any]]:
+    """So that a reviewer can check the exclusions, or do without them."""
+    names, numbers = _pseudonyms(report), defaultdict[int, list[Any]](list)
+    asked = Question.objects.filter(attempt__in=report.attempts, answer__isnull=False).order_by(
+        "attempt__started_at", "number"
+    )
+    given = ("answer__choice", "answer__seconds", "plays", "dropped", "answer__second_looks")
+    yield [
+        "learner",
+        "attempt",
+        "clip",
+        "truth",
+        "answer",
+        "seconds",
+        "counted_plays",
+        "dropped",
+        "after_picture",
+        "after_ai",
+    ]
+    for who, attempt, *row, looks in asked.values_list(
+        "attempt__learner", "attempt", "clip", "label", *given
+    ).iterator():
+        numbers[who] += [attempt] * (attempt not in numbers[who])
+        yield [names[who], len(numbers[who]), *row, *map(looks.get, AIDS)]
 
 
 def _clips(report: Report) -> Iterator[list[Any]]:
@@ -76,6 +115,7 @@ def write(report: Report, pages: Mapping[str, str], name: str) -> bytes:
     ]
     tables = {ANSWERS: sheet.write(data), "participants.csv": _participants(report)}
     tables |= {"clips.csv": _clips(report)} if report.items else {}
+    tables |= {"every_answer.csv": _every_answer(report)} if len(report.assessments) == 1 else {}
     tables |= {MODELS: iter([["model", "name", "clip", "answer", "p_abnormal"], *said])} if said else {}
     context = {"report": report, "name": name, "tables": tables, "settings": settings}
     out = io.BytesIO()
@@ -158,6 +198,7 @@ def recompute(folder: Path | zipfile.Path) -> study.Figures:
             raise DataError("This download is from a newer release of Auscult. Upgrade to read it.")
         groups, difference, (own, *others) = list(settings["groups"]), float(settings["difference"]), settings["models"]
         about = {name: settings[name] for name in ("left_out", "simulated_learners")}
+        about["group_names"] = dict(settings["groups"])
     except (KeyError, TypeError) as error:
         raise DataError(f"{SETTINGS} is not as the report wrote it.") from error
     data = sheet.read_answers(_content(folder, ANSWERS), groups=groups).data
@@ -165,4 +206,7 @@ def recompute(folder: Path | zipfile.Path) -> study.Figures:
     figures = study.analyse(data, difference) | {"models_side_by_side": models}
     for one in figures["parting"]:
         one["clip"] = int(one["clip"]) if one["clip"].isdecimal() else one["clip"]
-    return figures | about | {"same_as_report": _same(figures, _json(folder, FIGURES))}
+    if not isinstance(stated := _json(folder, FIGURES), dict):
+        raise DataError(f"{FIGURES} is not as the report wrote it.")
+    differing = [key for key in stated if not _same(figures.get(key), stated[key])]
+    return figures | about | {"same_as_report": not differing, "differing": differing}

@@ -1,5 +1,6 @@
 """What a study knows of its participants beyond their answers: their arms, and their replies to its questions."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.db.models import OuterRef, Subquery
 from quizzes.assessments.models import Assessment
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts.models import Attempt
+from quizzes.people.models import Level
 from quizzes.reports.gathering import Gathered
 from quizzes.stats.arms import ARMS
 from quizzes.stats.responses import NONE
@@ -57,6 +59,20 @@ class Participants:
         assert gathered.data
         arm = np.array([self.arms.get(who, NONE) for who in gathered.learners])
         gathered.data = replace(gathered.data, arm=arm[gathered.data.learner])
+
+    def by_arm(self, gathered: Gathered) -> list[tuple[str, list[int]]]:
+        """Who is in each arm, among those analysed: a count in each for every level and every reply."""
+        names = dict(Level.objects.values_list("slug", "name"))
+        levels = {who: names[slug] for who, slug in zip(gathered.learners, gathered.levels, strict=True)}
+        sortings = [("", list(names.values()), levels)]
+        for number, question in enumerate(self.design.questions):
+            replies = {who: self.reply(who, number) for who in gathered.learners}
+            sortings.append((f"{question['text']}: ", *grouping.by_reply(question["options"], replies)))
+        rows = []
+        for prefix, groups, group_of in sortings:
+            counts = Counter((group, self.arms.get(who)) for who, group in group_of.items())
+            rows += [(f"{prefix}{group}", [counts[group, arm] for arm in Participant.Arm]) for group in groups]
+        return [row for row in rows if any(row[1])]
 
     def took_course(self, post_test: Assessment, learners: list[int]) -> list[int]:
         """How many in each arm finished a unit of the course between their pre-test and their post-test."""

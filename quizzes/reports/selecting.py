@@ -46,6 +46,7 @@ class Report:
     grouped_by: str = "Training level"
     flow_rows: flow.Rows = field(default_factory=list)
     took_course: list[int] = field(default_factory=list)
+    attempts: QuerySet[Attempt] | None = None
 
 
 REMOVED = "by learners removed from the cohort"
@@ -167,6 +168,7 @@ class ReportForm(forms.Form):
             grouped_by=dict(groupings(self.design)).get(given["by"], Report.grouped_by),
             flow_rows=rows,
             took_course=took_course,
+            attempts=attempts,
         )
 
 

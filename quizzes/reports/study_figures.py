@@ -13,7 +13,8 @@ from quizzes.stats.study import Figures
 
 BRACKET_STEP = 0.075
 MAX_BRACKETS = 8
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
+SHAPES = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down", "x", "pentagon", "hourglass")
+SYMBOLS = [shape + filling for filling in ("", "-open", "-open-dot") for shape in SHAPES]
 
 
 def _stars(p: float) -> str:

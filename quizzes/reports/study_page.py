@@ -3,6 +3,7 @@
 from typing import Any
 
 from classifier.findings import display
+from quizzes.common.templatetags.figures import p_value, points_range
 from quizzes.reports import flow, study_figures, wording
 from quizzes.reports.figures import MOST_DOTS, Figure
 from quizzes.reports.selecting import Report
@@ -71,14 +72,18 @@ def context(report: Report, *, published: bool) -> dict[str, Any]:
         "changes": [(title, rows, wording.about_change(rows[-1], title)) for title, rows in changes],
     }
     if (arms := figures["arms"]) and report.people:
-        arm_names = report.people.design.arm_names
+        arm_names, allocated = report.people.design.arm_names, report.people.design.allocated
         caption, compared = wording.about_arms(arms, arm_names), sum(one["n"] for one in arms["arms"])
-        figure = alone(
-            study_figures.by_arm(arms, arm_names), "the two arms", "Randomised arm", bars, caption, learners=compared
-        )
+        if report.took_course:
+            caption += f" Only {report.took_course[1]} of that arm finished a unit of it." * (
+                2 * report.took_course[1] < arms["arms"][1]["n"]
+            )
+        tested = f"ANCOVA: 95% interval {points_range(arms['ci']).lower()}, p {p_value(arms['p'])}." * bool(arms["ci"])
+        figure = study_figures.by_arm(arms, arm_names)
         shown["arms"] = arms | {
-            "figure": figure,
+            "figure": alone(figure, "the two arms", "Randomised arm", bars, caption, tested, learners=compared),
             "caption": caption,
-            "rows": list(zip(arm_names, arms["arms"], strict=True)),
+            "rows": list(zip(arm_names, allocated or [0, 0], arms["arms"], strict=True)),
+            "characteristics": report.people.by_arm(report.gathered),
         }
     return shown

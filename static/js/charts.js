@@ -33,12 +33,15 @@ function save({ currentTarget: tools, target }) {
   const margin = { t: 64 + 20 * saved.title.length, r: 24, b: 96 + 16 * saved.notes.length, l: 70 };
   const below = { xref: "paper", yref: "paper", x: 0, y: 0, xshift: -46, yshift: -84, yanchor: "top", align: "left", showarrow: false };
   Object.assign(layout, { margin, paper_bgcolor: "#fff" });
+  // The ROC has an entry for each group, which would not fit above it.
+  const crowded = figure.data.filter((trace) => trace.showlegend !== false).length > 3;
+  if (crowded) layout.legend = { x: 1.02, y: 1 };
   layout.font.color = "#191c2b";
   layout.title = { text: saved.title.join("<br>"), font: { size: 16, weight: 600 }, x: 0.035, y: 1, yanchor: "top", pad: { t: 22 } };
   layout.annotations = [...(layout.annotations ?? []), { ...below, text: saved.notes.join("<br>"), font: { size: 11 } }];
   layout.xaxis.title ??= { text: saved.across };
   const format = target.closest("button")?.value;
-  if (format) Plotly.downloadImage(figure, { format, width: 720, height: 340 + margin.t + margin.b, scale: format === "png" ? 3 : 1, filename: tools.dataset.name });
+  if (format) Plotly.downloadImage(figure, { format, width: crowded ? 880 : 720, height: 340 + margin.t + margin.b, scale: format === "png" ? 3 : 1, filename: tools.dataset.name });
 }
 
 function drawAll() {

@@ -19,7 +19,7 @@ let sending = false;
 
 const voteIn = (ballot) => waiting[`${state.round}/${ballot}`] ?? stored[`${state.round}/${ballot}`];
 // Someone who comes late can still vote until the answer is shown.
-const open = () => state.phase === "voting" || (state.phase === "split" && !voteIn(state.ballot));
+const open = () => state.phase === "voting" || (state.phase === "split" && !voteIn(1) && !voteIn(2));
 
 function words(mine) {
   const { phase, label } = state;
@@ -27,18 +27,18 @@ function words(mine) {
   if (phase === "ended") return ["That was the last clip", "Thank you for listening."];
   if (phase === "revealed") {
     const own = !mine ? "" : mine === label ? "You were right. " : `You said ${mine}. `;
-    return [`It was ${label}`, `${own}${state.room_says ? `The room said ${state.room_says}` : "The room was undecided"}, and the AI ${state.ai_says}.`];
+    return [`It was ${label}`, `${own}${state.room_says ? `The room said ${state.room_says}` : "The room was undecided"}, and the AI said ${state.ai_says}.`];
   }
   const heading = state.ballot === 2 && open() ? "Discuss, then vote again" : `Clip ${state.number}`;
   if (waiting[`${state.round}/${state.ballot}`]) return [heading, "Sending your vote…"];
   if (mine) return [heading, `${capital(mine)}: your vote is in. ${open() ? "You can still change it." : "Watch the screen."}`];
-  return [heading, voteIn(1) ? `You first said ${voteIn(1)}. Tap it again, or change.` : "What do you hear?"];
+  return [heading, voteIn(1) ? `You said ${voteIn(1)}. That stands, unless you change it.` : "What do you hear?"];
 }
 
 function draw() {
   const revealed = state.phase === "revealed";
-  const mine = voteIn(state.ballot) ?? (revealed ? voteIn(1) : undefined);
-  words(mine).forEach((text, index) => {
+  const mine = voteIn(state.ballot) ?? voteIn(1);
+  words(revealed || !open() ? mine : voteIn(state.ballot)).forEach((text, index) => {
     const node = find(index ? "status" : "heading");
     if (node.textContent !== text) node.textContent = text;
   });

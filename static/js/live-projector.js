@@ -66,7 +66,7 @@ function drawStep(before) {
   const set = sound?.dataset;
   const heard = sound?.prediction.heard_in_training ? " The AI trained on this source." : "";
   say(find("credit"), set ? `${set.origin === "patient" ? "" : `Not a patient (${set.origin}). `}${set.name}. ${set.citation}. ${set.licence}${heard}` : "");
-  find("verdicts").replaceChildren(...(sound ? [verdict("The room", screen.room_says), verdict("The AI", screen.ai_says)] : []));
+  find("verdicts").replaceChildren(...(sound ? [screen.votes ? verdict("The room", screen.room_says) : "Not scored. ", verdict("The AI", screen.ai_says)] : []));
   say(find("score"), phase === "revealed" ? `The room ${score.room}, the AI ${score.ai}` : "");
   find("final").hidden = phase !== "ended";
   const total = (who, right) => element("span", {}, element("b", {}, right), `${who}, of ${score.clips}`);
@@ -79,7 +79,8 @@ function show(latest) {
   screen = latest;
   if (screen.version !== before.version) drawStep(before);
   if (find("heading").textContent !== heading()) find("heading").textContent = heading();
-  find("count").textContent = `${screen.votes} ${screen.votes === 1 ? "vote" : "votes"}`;
+  const { votes, ballot } = screen;
+  find("count").textContent = ballot === 2 ? `${screen.voted_again} of ${votes} voted again` : `${votes} ${votes === 1 ? "vote" : "votes"}`;
   drawSplit();
   choices().forEach(([label], index) => {
     const button = find(index ? "other" : "next");

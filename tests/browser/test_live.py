@@ -57,7 +57,7 @@ def test_a_lecture(first_real_start, visit, tmp_path):
         early.context.set_offline(True)
         vote(early, label)
         early.context.set_offline(False)
-        expect(projector.locator("#count")).to_have_text("1 vote")
+        expect(projector.locator("#count")).to_have_text("1 of 2 voted again")
         click(projector, "PageDown", "How the room shifted")
         expect(projector.locator(f"#split [data-finding={label}]")).to_contain_text("50% → 100%")
         click(projector, "PageDown", f"It was {label}")

@@ -55,15 +55,15 @@ def test_a_class_votes_discusses_and_meets_the_ai(session):
         session.vote(phone, choice)
     assert session.step()["splits"] == [dict.fromkeys(LABELS, 0) | {right: 1, other: 2}]
     session.step("again")
-    for phone in phones[:2]:
-        session.vote(phone, right, 2)
+    session.vote(phones[1], right, 2)  # the other two keep their answers
     session.step()
     shown = session.step()
     assert [one[right] for one in shown["splits"]] == [1, 2]
+    assert (shown["voted_again"], shown["votes"]) == (1, 3)
     assert (shown["label"], shown["room_says"], shown["sound"]["label"]) == (right, right, right)
     for _ in range(4):  # nobody votes on the second clip
         session.step()
-    assert (session.state["phase"], session.state["score"]) == ("ended", {"clips": 2, "room": 1, "ai": 2})
+    assert (session.state["phase"], session.state["score"]) == ("ended", {"clips": 1, "room": 1, "ai": 1})
     assert "33%" in session.host.get(f"/rooms/{session.room.pk}/").text
     assert session.step("another")["number"] == 3
     assert (User.objects.count(), Attempt.objects.count(), Answer.objects.count()) == (1, 0, 0)

@@ -156,7 +156,7 @@ def test_the_exported_table_is_pseudonymous_and_gives_the_same_numbers(taken, ed
 
 def test_the_page_has_six_valid_panels_and_a_true_methods_paragraph(taken, educator, django_assert_max_num_queries):
     client = signed_in(educator)
-    with django_assert_max_num_queries(19):
+    with django_assert_max_num_queries(20):
         page = client.get(f"/report/?assessment={taken.pk}&published=on")
     figures = [page.context["by_sound"], *(panel["figure"] for panel in page.context["panels"])]
     assert [figure.pop("saved")["across"] for figure in figures] == ["Sound", *["Training level"] * 5]

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from django.core.management import CommandError
+from django.test import Client
 
 from classifier.evidence import Evidence
 from quizzes.assessments import composing, grading, sitting
@@ -277,3 +278,34 @@ def test_a_small_sample_gets_words_in_place_of_a_reliability(learners, reliabili
     analysis = grading.Analysis(learners, reliability, [])
     assert (analysis.shown_reliability, bool(analysis.caution)) == (shown, bool(caution))
     assert caution in analysis.caution
+
+
+def test_a_pair_is_published_together_keeps_its_feedback_back_and_lets_a_guest_return(teacher, clock):
+    teacher.post("/studies/new/", FORM | {"intervention": "course"})
+    pre, post = Assessment.objects.all()
+    teacher.post(f"/assessments/{pre.pk}/act/", {"publish": ""})
+    assert not Assessment.objects.filter(published_at=None).exists()
+    (guest := Client()).post(f"/join/{pre.cohort.code}/", {"level": "student", "agree": "on"})
+    seat = pre.cohort.seats.get()
+    result = f"/quiz/{take(Assessment.objects.get(pk=pre.pk), seat.learner, 3).pk}/result/"
+    page = guest.get(result).text
+    assert ("3 of 8 right" in page, f"/seat/{seat.token}/" in page) == (False, True)
+    assert seat.token not in teacher.get(f"/cohorts/{pre.cohort_id}/").text
+    guest.post("/hand-over/")
+    assert "By lot" in (elsewhere := Client()).post(f"/seat/{seat.token}/", follow=True).text
+    teacher.post(f"/assessments/{post.pk}/act/", {"close": ""})
+    clock(seconds=10)
+    assert "3 of 8 right" in elsewhere.get(result).text
+
+
+def test_the_download_holds_those_who_were_left_out(ai_study, teacher):
+    hasty = factories.seated(ai_study.cohort, "hasty")
+    Participant.objects.create(seat=hasty.seats.get(), replies=[1, None])
+    take(ai_study, hasty, 2, seconds=lambda number: 0.3)
+    archive = zipfile.ZipFile(io.BytesIO(teacher.get(f"/report.zip?assessment={ai_study.pk}").content))
+    rows = {
+        name: [row for row in archive.read(name).decode().splitlines() if row.startswith("X1,")]
+        for name in archive.namelist()
+    }
+    assert (len(rows["answers.csv"]), len(rows["every_answer.csv"])) == (0, 8)
+    assert "too fast" in rows["participants.csv"][0]

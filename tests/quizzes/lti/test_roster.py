@@ -1,4 +1,7 @@
+import pytest
+
 from quizzes.cohorts import enrolling
+from quizzes.common.errors import Conflict
 from quizzes.lti.claims import ROSTER
 from quizzes.lti.models import Course
 from quizzes.people.models import User
@@ -58,3 +61,13 @@ def test_a_launch_never_takes_a_seat_that_someone_holds(lms, teacher, cohort, ou
     lms.launch("ben", changes={"email": "ada@example.org"})
     assert sorted(cohort.seats.values_list("learner__name", flat=True)) == ["Ada", "Ben", "Outsider"]
     assert "The same name." in teacher.get(f"/cohorts/{cohort.pk}/").text
+
+
+def test_two_people_of_the_lms_cannot_be_merged(lms, teacher, cohort):
+    lms.members = [listed("ada"), listed("ben")]
+    work()
+    ada, ben = cohort.seats.all()
+    with pytest.raises(Conflict, match="two people"):
+        enrolling.merge(joined=ben, listed=ada)
+    enrolling.merge(joined=ben, listed=(typed := cohort.seats.create(name="Benjamin", listed=True)))
+    assert Course.objects.get().members.get(subject="ben").seat == typed

@@ -37,14 +37,34 @@ class Command(TableCommand):
                 raise CommandError(f"A download sets its own options. To change them, name its {bundle.ANSWERS}.")
             figures = bundle.recompute(folder)
             verdict = "These are" if figures["same_as_report"] else "The tables were changed: these are NOT"
+            differing = [f"They differ in: {', '.join(figures['differing'])}."] * bool(figures["differing"])
             caution = ["The participants are simulated."] * figures["simulated_learners"]
             return self.report(
-                options, figures, "\n".join([*caution, _describe(figures), "", f"{verdict} the report's numbers."])
+                options,
+                figures,
+                "\n".join(
+                    [
+                        *caution,
+                        _describe(_named(figures, figures["group_names"])),
+                        "",
+                        f"{verdict} the report's numbers.",
+                        *differing,
+                    ]
+                ),
             )
         table = sheet.read_answers(file.read_bytes(), self.choices(options))
         figures = study.analyse(table.data, difference / 100) | {"left_out": table.left_out}
         text = "\n".join([*table.reading.lines(), "", _describe(figures)])
         return self.report(options, figures | table.reading.as_dict(), text)
+
+
+def _named(value: Any, names: dict[str, str], key: str = "") -> Any:
+    """With each group's name in place of its key."""
+    if isinstance(value, dict):
+        return {name: _named(one, names, name) for name, one in value.items()}
+    if isinstance(value, list):
+        return [_named(one, names) for one in value]
+    return names.get(value, value) if key in ("group", "a", "b") and isinstance(value, str) else value
 
 
 def _interval(ci: list[float]) -> str:
