@@ -124,5 +124,5 @@ def _tasks():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name == "browser":
+        if item.path.parent.name == "browser" or "_first_offline_start" in item.fixturenames:
             item.add_marker(pytest.mark.slow)

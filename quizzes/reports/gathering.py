@@ -6,12 +6,13 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Case, Q, QuerySet, When
+from django.utils import timezone
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
 from classifier.findings import Origin
-from quizzes.attempts.models import AIDS, Attempt
+from quizzes.attempts.models import AIDS, GRACE, Attempt
 from quizzes.people.models import Level
 from quizzes.reports import careless, packed_answers
 from quizzes.reports.careless import Careless
@@ -63,17 +64,21 @@ class _Attempt(NamedTuple):
     dataset: str
     day: date
     running: bool
-    aids: list[str]
+    aids: str
+    """As JSON."""
 
 
 def _first_attempts(attempts: QuerySet[Attempt], left_out: Counter[str]) -> list[_Attempt]:
     """Each learner's first attempt at each assessment, or their first quiz on each data set."""
     found: dict[Any, _Attempt] = {}
-    fields = ("learner", "level", "dataset", "started_at", "finished_at", "deadline", "aids")
-    rows = attempts.order_by("started_at").values_list(as_text("pk"), as_text("sitting__assessment"), *fields)
-    for key, assessment, learner, level, dataset, started, finished, deadline, aids in rows:
-        running = not finished and not Attempt(deadline=deadline or started + ABANDONED_AFTER).over
-        one = _Attempt(key, assessment, learner, level, dataset, started.date(), running, aids)
+    now = timezone.now()
+    in_time = Q(deadline__gte=now - GRACE) | Q(deadline=None, started_at__gte=now - GRACE - ABANDONED_AFTER)
+    running = Case(When(in_time, finished_at=None, then=1), default=0)
+    # Times and lists come as text too. The database gives its times in UTC.
+    texts = map(as_text, ("pk", "sitting__assessment", "started_at", "aids"))
+    rows = attempts.order_by("started_at").values_list(*texts, "learner", "level", "dataset", running)
+    for key, assessment, started, aids, learner, level, dataset, under_way in rows:
+        one = _Attempt(key, assessment, learner, level, dataset, date.fromisoformat(started[:10]), under_way, aids)
         if found.setdefault((assessment or dataset, learner), one) is not one:
             left_out["not a learner's first"] += 1
     return list(found.values())
@@ -103,7 +108,7 @@ def gather(
     result = Gathered(None, origin or next(iter(origins), ""), origins, left_out)
     kept = _sift(result, begun, [_reason_to_leave_out(one, result.origin, since, until) for one in begun])
 
-    aids = [aid for aid in AIDS if any(aid in one.aids for one in kept)]
+    aids = [aid for aid in AIDS if any(f'"{aid}"' in listed for listed in {one.aids for one in kept})]
     asked = packed_answers.read(attempts, {one.key: number for number, one in enumerate(kept)}, aids)
     ruled_out, result.careless = careless.flag(asked, [one.assessment for one in kept])
     given = asked.answer != NONE

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from statistics import fmean
 
@@ -20,11 +21,11 @@ class Group:
     def n(self) -> int:
         return len(self.scores)
 
-    @property
+    @cached_property
     def mean(self) -> float | None:
         return fmean(self.scores) if self.scores else None
 
-    @property
+    @cached_property
     def sd(self) -> float | None:
         return ttests.sd(self.scores)
 

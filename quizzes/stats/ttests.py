@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+
 ALPHA = 0.05
 NO_SPREAD = 1e-24
 """A variance under this is rounding error."""
@@ -44,9 +46,7 @@ def t_test(difference: float, error: float, df: float) -> Test:
 
 
 def variance(values: Sequence[float]) -> float:
-    """The library's is exact, and too slow for thousands of learners."""
-    mean = fmean(values)
-    return math.fsum((value - mean) ** 2 for value in values) / (len(values) - 1)
+    return float(np.var(np.fromiter(values, float), ddof=1))
 
 
 def sd(values: Sequence[float]) -> float | None:

@@ -29,6 +29,7 @@ from classifier.progress import unreported
 from classifier.simulator import simulate
 from tests.factories import command, labelled_folder
 
+pytestmark = pytest.mark.slow
 SOUNDS = ("normal", "wheezes", "bronchial", "crackles and wheezes")
 
 

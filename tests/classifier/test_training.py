@@ -41,6 +41,7 @@ def trained(trained_file):
     return Model(trained_file)
 
 
+@pytest.mark.slow
 def test_a_stopped_run_goes_on_to_the_same_weights(sources, trained, tmp_path, monkeypatch):
     steps = []
 
@@ -59,6 +60,7 @@ def test_a_stopped_run_goes_on_to_the_same_weights(sources, trained, tmp_path, m
     assert len(manifest.held_out) == 10
 
 
+@pytest.mark.slow
 def test_a_folds_own_patients_change_nothing_in_it_not_even_as_a_background(sources, trained, tmp_path):
     """Playing one fold's patients backwards changes every other fold, and leaves that one as it was."""
     held_out = trained.manifest.held_out

@@ -41,6 +41,7 @@ def finished(version):
     return Retraining.objects.create(labels={}, model=model, comparison={"old": "", "new": version, "datasets": []})
 
 
+@pytest.mark.slow
 def test_a_site_retrains_after_a_stop_then_adopts_and_goes_back(ward, educator, cohort, monkeypatch):
     monkeypatch.setattr(fitting, "SAVE_EVERY", 1)
     run, steps = lifecycle.start(steps=2), []
