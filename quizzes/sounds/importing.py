@@ -30,17 +30,11 @@ from quizzes.people.models import User
 from quizzes.sounds import details
 from quizzes.sounds.import_results import FileResult, Outcome
 from quizzes.sounds.models import Recording
+from quizzes.sounds.simulated_plan import RARER as RARER
+from quizzes.sounds.simulated_plan import SIMULATED_PER_CLASS as SIMULATED_PER_CLASS
+from quizzes.sounds.simulated_plan import SIMULATED_PER_RARER as SIMULATED_PER_RARER
+from quizzes.sounds.simulated_plan import simulated_due
 
-SIMULATED_PER_CLASS = 40
-SIMULATED_PER_RARER = 10
-RARER = (
-    (Finding.STRIDOR, None),
-    (Finding.PLEURAL_RUB, None),
-    (Finding.BRONCHIAL, None),
-    (Finding.CRACKLES, Finding.WHEEZES),
-)
-FIRST_STRIDOR_SEED = 100
-"""Libraries of 0.1.0 hold a fainter stridor under the seeds below."""
 RESERVE_ONE_IN = 4
 SCARCE_BELOW = 16
 """Patients with a sound, in one set."""
@@ -165,21 +159,6 @@ def _add(source: Source, own: Own, reserved_patients: set[str], then: Then | Non
         pseudonym = salted_hmac("patient", f"{own.owner and own.owner.pk}/{source.patient}").hexdigest()[:16]
         source = replace(source, patient=source.patient and pseudonym, device=own.device)
     return _store(source, sound, reserved=reserved, owner=own.owner, then=then)
-
-
-def simulated_due() -> dict[str, tuple[Finding, Finding | None, int]]:
-    """The finding, second finding and seed of each simulated sound that the library lacks. The classes take turns."""
-    takes = set(Recording.objects.filter(dataset=SIMULATOR.key).values_list("take", flat=True))
-    recipes: list[tuple[Finding, Finding | None, int]] = [
-        (finding, None, seed) for seed in range(SIMULATED_PER_CLASS) for finding in CLASSES
-    ]
-    recipes += [
-        (finding, also, seed + FIRST_STRIDOR_SEED * (finding is Finding.STRIDOR))
-        for finding, also in RARER
-        for seed in range(SIMULATED_PER_RARER)
-    ]
-    named = {"-".join(str(part) for part in recipe if part is not None): recipe for recipe in recipes}
-    return {name: recipe for name, recipe in named.items() if f"{SIMULATOR.key}/{name}" not in takes}
 
 
 def add_simulated(progress: Progress, *, then: Then | None = None, most: int | None = None) -> None:

@@ -19,6 +19,7 @@ from quizzes.jobs import queue
 from quizzes.jobs.models import ACTIVE, Job
 from quizzes.sounds import site_model
 from quizzes.sounds.models import Clip, Recording
+from quizzes.sounds.simulated_plan import simulated_due
 
 FILL = "sounds.fill"
 FETCH = "sounds.fetch"
@@ -171,8 +172,6 @@ def catch_up() -> Job | None:
         return queue.enqueue(FILL)
     if filling():
         return None  # it has been resumed, and the site can run meanwhile
-    from quizzes.sounds.importing import simulated_due  # slow to import
-
     if outdated or unclipped().exists() or unpredicted(version).exists() or simulated_due():
         return queue.enqueue(PREPARE)
     return None

@@ -8,7 +8,7 @@ from classifier.manifest import SHIPPED, Manifest
 from classifier.progress import unreported
 from quizzes.jobs import queue
 from quizzes.jobs.models import Job
-from quizzes.sounds import filling, importing, library
+from quizzes.sounds import filling, importing, library, simulated_plan
 from quizzes.sounds.models import Clip, Prediction, Problem, Recording
 from tests import factories
 from tests.factories import command, post, signed_in
@@ -18,8 +18,8 @@ pytestmark = pytest.mark.django_db
 
 @pytest.fixture(autouse=True)
 def _few_simulated(monkeypatch):
-    monkeypatch.setattr(importing, "SIMULATED_PER_CLASS", 2)
-    monkeypatch.setattr(importing, "SIMULATED_PER_RARER", 0)
+    monkeypatch.setattr(simulated_plan, "SIMULATED_PER_CLASS", 2)
+    monkeypatch.setattr(simulated_plan, "SIMULATED_PER_RARER", 0)
 
 
 def real():
