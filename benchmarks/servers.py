@@ -62,7 +62,12 @@ class Site:
             else:
                 server = stack.enter_context(self._running("manage.py", "serve", "--port", port))
             _await(url := f"http://127.0.0.1:{port}")
-            yield url, server.children() if processes else [server]
+            yield (
+                url,
+                server.children()
+                if processes
+                else [server, *(one for one in server.children() if "serve" in one.cmdline())],
+            )
 
 
 def _await(url: str) -> None:

@@ -1,31 +1,17 @@
-from functools import wraps
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from quizzes.common.pages import page_of, refusals_shown
-from quizzes.people.access import View, educator_required, user_of
+from quizzes.people.access import owner_required
 from quizzes.retraining import lifecycle
 from quizzes.retraining.selection import select
 from quizzes.sounds import library, site_model
 
 PREDICTING = "The library's clips are getting its predictions. Past results and assessments keep theirs."
-
-
-def owner_required(view: View) -> View:
-    @educator_required
-    @wraps(view)
-    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
-        if not user_of(request).is_owner:
-            raise PermissionDenied("Only the site's owner can change its AI.")
-        return view(request, **arguments)
-
-    return guarded
 
 
 @owner_required
@@ -53,7 +39,10 @@ def retrainings(request: HttpRequest) -> HttpResponse:
 def retraining(request: HttpRequest, pk: UUID) -> HttpResponse:
     run = get_object_or_404(lifecycle.runs(), pk=pk)
     if request.method != "POST":
-        return render(request, "retraining/detail.html", {"run": run, "version": site_model.version_in_use()})
+        gains = [gain for one in run.comparison.get("datasets", ()) for gain in one["gain"]["classes"].values()]
+        worse = any(gain["change"] == "worse" for gain in gains)
+        context = {"run": run, "version": site_model.version_in_use(), "worse": worse}
+        return render(request, "retraining/detail.html", context)
     with refusals_shown(request):
         if "adopt" in request.POST:
             lifecycle.adopt(run=run)

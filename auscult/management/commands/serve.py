@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -15,7 +16,9 @@ from django.db import DatabaseError, connection
 from waitress.server import create_server
 
 from auscult import head_requests
+from auscult.event_loop import Connections
 from auscult.health import awaiting_first_quiz
+from auscult.second_server import SecondServer
 from auscult.worker import Child
 from auscult.wsgi import application
 from classifier.limits import MAX_BYTES
@@ -29,14 +32,13 @@ from quizzes.sounds import library
 TICK_SECONDS = 3
 OPEN_FILES = 4_096
 WAITRESS = {
-    "threads": 8,
+    "threads": 4,
     # Above the product's own limits, so that people get its message and not the server's.
     "max_request_body_size": 10 * MAX_BYTES,
     # Every browser in a lecture hall holds connections open. Idle ones close soon, and `select` takes too few.
     "connection_limit": 2_000 if hasattr(select, "poll") else 500,
     "channel_timeout": 30,
     "cleanup_interval": 5,
-    "asyncore_use_poll": True,
     "clear_untrusted_proxy_headers": False,  # the settings decide whether to believe them
 }
 
@@ -55,21 +57,19 @@ class Command(BaseCommand):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         _allow_many_connections()
+        second = SecondServer(partial(_serve, listener))
         self.migrate()
         job = library.catch_up()
         worker = Child()
         try:
             if job and job.task == library.FILL and not _can_quiz():
                 awaiting_first_quiz.set()
-            # A thread that holds SQLite's write lock gives up the GIL at each query, and must get it back soon.
-            sys.setswitchinterval(0.0005)
-            server = create_server(head_requests.without_bodies(application), sockets=[listener], **WAITRESS)
-            server.channel_class = head_requests.Channel
-            threading.Thread(target=server.run, daemon=True).start()
+            threading.Thread(target=_serve, args=[listener], daemon=True).start()
             if job and awaiting_first_quiz.is_set():
                 self.say(f"Filling the library. Watch it at {address}/")
                 self._await(job, worker)
                 awaiting_first_quiz.clear()
+            second.release()  # only now, since it does not know when the first quiz is ready
             self.say(f"\nAuscult is running at {address}/ (Ctrl-C stops it)\n{accounts.first_invitation(address)}")
             if job and job.active:
                 self.say("The library is being brought up to date in the background.")
@@ -77,6 +77,7 @@ class Command(BaseCommand):
         except KeyboardInterrupt:
             self.say("\nStopped.")
         finally:
+            second.stop()
             worker.stop()
             _release(worker, crashed=False)
 
@@ -108,6 +109,15 @@ class Command(BaseCommand):
                     job.refresh_from_db()
                 if not job.active:
                     self.say(job.message)
+
+
+def _serve(listener: socket.socket) -> None:
+    # A thread that holds SQLite's write lock gives up the GIL at each query, and must get it back soon.
+    sys.setswitchinterval(0.0005)
+    connections = Connections()
+    server = create_server(head_requests.without_bodies(application), connections, sockets=[listener], **WAITRESS)
+    server.channel_class = head_requests.Channel
+    connections.run()
 
 
 def _can_quiz() -> bool:

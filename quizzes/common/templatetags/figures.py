@@ -23,7 +23,7 @@ def in_percent(share: float | None) -> str:
 
 @register.filter
 def points(difference: float | None) -> str:
-    return f"{100 * difference:+.1f}".replace("-", "−") if isinstance(difference, int | float) else UNDEFINED
+    return f"{100 * difference:+z.1f}".replace("-", "−") if isinstance(difference, int | float) else UNDEFINED
 
 
 @register.filter
