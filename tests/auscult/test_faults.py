@@ -43,7 +43,7 @@ def test_the_worker_is_killed_in_mid_import(simulated_data):
         educator = Educator(site.url, site.output)
         page = educator.upload(30)
         until(lambda: stored(site, f"SELECT 1 {ours}"), 120)
-        (worker,) = psutil.Process(site.process.pid).children()
+        (worker,) = (one for one in psutil.Process(site.process.pid).children() if "auscult.worker" in one.cmdline())
         worker.kill()
         assert len(stored(site, f"SELECT 1 {ours}")) < 30
         assert "Already in the library: 30" in educator.outcome(page)
@@ -80,7 +80,9 @@ def test_the_disk_is_full(simulated_data):
         assert learner.answer(first).status_code == 201
         web, files = psutil.Process(site.process.pid), set((simulated_data / "media").rglob("*.*"))
         before = web.rlimit(psutil.RLIMIT_FSIZE)
-        web.rlimit(psutil.RLIMIT_FSIZE, (4096, before[1]))
+        servers = [web, *(one for one in web.children() if "serve" in one.cmdline())]
+        for one in servers:
+            one.rlimit(psutil.RLIMIT_FSIZE, (4096, before[1]))
 
         refused = learner.answer(second)
         assert (refused.status_code, refused.json()["code"]) == (503, "unavailable")
@@ -89,7 +91,8 @@ def test_the_disk_is_full(simulated_data):
         assert (sent.status_code, "disk may be full" in sent.text) == (503, True)
         assert set((simulated_data / "media").rglob("*.*")) == files
 
-        web.rlimit(psutil.RLIMIT_FSIZE, before)
+        for one in servers:
+            one.rlimit(psutil.RLIMIT_FSIZE, before)
         assert learner.answer(second).status_code == 201
         assert stored(site, "SELECT count(*) FROM attempts_answer") == [(2,)]
         assert stored(site, "PRAGMA integrity_check") == [("ok",)]

@@ -25,13 +25,13 @@ def test_a_restart_fills_nothing_and_neither_ctrl_c_nor_a_kill_leaves_a_process(
     with Site(simulated_data) as site:
         assert requests.get(f"{site.url}/healthz").status_code == 200
         assert "Filling" not in site.output
-        (worker,) = children(site.process.pid)
-    assert (site.process.returncode, bool(running(worker))) == (0, False)
+        assert (started := list(children(site.process.pid)))
+    assert (site.process.returncode, any(map(running, started))) == (0, False)
     assert "Traceback" not in site.output
     with Site(simulated_data) as site:
-        (worker,) = children(site.process.pid)
+        assert (started := list(children(site.process.pid)))
         site.process.kill()
-        until(lambda: not running(worker))
+        until(lambda: not any(map(running, started)))
 
 
 def test_a_busy_port_gets_a_clear_message(tmp_path):
