@@ -90,8 +90,9 @@ def read(attempts: QuerySet[Attempt], places: Mapping[str, int], aids: Sequence[
         packed = packed * base + digit
     questions = Question.objects.filter(attempt__in=attempts, dropped=False).order_by()
     with _memory_mapped():
-        rows = list(questions.values("attempt").annotate(row=_Joined(packed)).values_list(as_text("attempt"), "row"))
-    wanted = sorted((places[key], row) for key, row in rows if key in places)
+        rows = list(questions.values_list("attempt").annotate(row=_Joined(packed)))
+    by_hex = {key.replace("-", ""): place for key, place in places.items()}
+    wanted = sorted((by_hex[pk.hex], row) for pk, row in rows if pk.hex in by_hex)
     numbers = np.fromstring(",".join(row for _, row in wanted), np.int64, sep=",")
     columns: list[Array] = []
     for base, _ in reversed(digits):

@@ -25,11 +25,13 @@ def test_a_restart_fills_nothing_and_neither_ctrl_c_nor_a_kill_leaves_a_process(
     with Site(simulated_data) as site:
         assert requests.get(f"{site.url}/healthz").status_code == 200
         assert "Filling" not in site.output
-        assert (started := list(children(site.process.pid)))
+        started = list(children(site.process.pid))
+        assert started
     assert (site.process.returncode, any(map(running, started))) == (0, False)
     assert "Traceback" not in site.output
     with Site(simulated_data) as site:
-        assert (started := list(children(site.process.pid)))
+        started = list(children(site.process.pid))
+        assert started
         site.process.kill()
         until(lambda: not any(map(running, started)))
 
