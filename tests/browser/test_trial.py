@@ -37,7 +37,8 @@ def take_part(site, page, link, number, check):
             page.locator(f".answer[value={wrong(truth) if at == 2 == number % 3 else truth}]").click()
         page.locator("#next").click()
     expect(page.locator("h1")).to_have_text(f"{3 - number % 3} of 4 right")
-    steps.press(page, "hand over")
+    with page.expect_navigation():
+        steps.press(page, "hand over")
     return "ai" in aids
 
 
