@@ -51,6 +51,7 @@ def _participants(report: Report) -> Iterator[list[Any]]:
 
 def _every_answer(report: Report) -> Iterator[list[Any]]:
     """So that a reviewer can check the exclusions, or do without them."""
+    assert report.attempts is not None
     names, numbers = _pseudonyms(report), defaultdict[int, list[Any]](list)
     asked = Question.objects.filter(attempt__in=report.attempts, answer__isnull=False).order_by(
         "attempt__started_at", "number"
