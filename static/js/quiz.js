@@ -88,6 +88,12 @@ function ask() {
   if (waiting || question.answered) send(waiting);
 }
 
+/** Not before this clip has sounded or been answered, so that a class that has just arrived fetches one clip each. */
+function fetchAhead() {
+  const upcoming = open().find((one) => one !== question);
+  if (upcoming) preload(upcoming.audio);
+}
+
 /** Stores an answer or a second look. With nothing to store, it fetches what is stored. */
 async function send(body) {
   setState("sending");
@@ -142,6 +148,7 @@ function settle(reply) {
   Object.assign(question, { done: true, correct: feedback?.correct ?? null });
   mark(feedback ? reply.choice : (reply.second_looks.ai ?? reply.second_looks.picture ?? reply.choice), feedback?.label);
   setState("answered");
+  fetchAhead();
   drawSteps();
   if (feedback) {
     plays.watch(null);
@@ -196,11 +203,7 @@ find("next").addEventListener("click", next);
 find("next").addEventListener("keyup", (event) => event.key === " " && event.preventDefault()); // space plays
 document.addEventListener("keydown", onKey);
 player.audio.addEventListener("play", () => (firstPlayed ??= performance.now()));
-// Not before this clip sounds, so that a class that has just arrived fetches one clip each.
-player.audio.addEventListener("playing", () => {
-  const upcoming = open().find((one) => one !== question);
-  if (upcoming) preload(upcoming.audio);
-});
+player.audio.addEventListener("playing", fetchAhead);
 
 find("offer").hidden = device.checked || reviewed > 0 || "timed" in page.dataset;
 find("offer").querySelector("button").addEventListener("click", () => {

@@ -36,10 +36,14 @@ def test_the_page_is_light_and_the_next_clip_is_already_there(site, visit):
     page = visit(site)
     steps.start_quiz(page)
     steps.choose(page, "normal")
-    page.wait_for_load_state("networkidle")
+    page.wait_for_function(
+        "() => performance.getEntriesByType('resource')"
+        ".some((one) => one.initiatorType === 'fetch' && one.name.includes('/audio/'))"
+    )
+    page.wait_for_timeout(200)  # for the page to take it in
     sizes = page.evaluate(
         r"performance.getEntriesByType('resource')"
-        r".filter((one) => /\.(js|css)$/.test(one.name)).map((one) => one.decodedBodySize)"
+        r".filter((one) => /\.(js|css)(\?|$)/.test(one.name)).map((one) => one.decodedBodySize)"
     )
     assert 20_000 < sum(sizes) < 150_000
     page.context.set_offline(True)
