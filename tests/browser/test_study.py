@@ -41,6 +41,9 @@ def test_a_study_from_consent_to_the_printed_report(site, visit, tmp_path):
     educator.get_by_label("With the waveform").check()
     educator.get_by_label("With the AI's opinion").check()
     steps.check_page(educator)
+    # These participants answer at once, which the default rule would leave out.
+    educator.get_by_label("clips that were not played").uncheck()
+    educator.get_by_label("faster than").fill("")
     counts = {label.title(): 1 for label in LABELS}
     steps.compose(educator, {"Title": "Ward study", "Consent text": "Taking part is voluntary."} | counts)
     link = steps.publish(educator)
