@@ -26,6 +26,10 @@ def is_pre_test(assessment: Assessment) -> bool:
     return hasattr(assessment, "post_test")
 
 
+def is_paired(assessment: Assessment) -> bool:
+    return bool(assessment.pre_test_id) or is_pre_test(assessment)
+
+
 def published_together(assessment: Assessment) -> list[Assessment]:
     """Both tests of a randomised study, so that the second is fixed before anyone sees results of the first."""
     others = assessment.cohort.assessments.filter(published_at=None).exclude(pk=assessment.pk)
@@ -44,8 +48,7 @@ def fault_of(intervention: str, assessment: Assessment, *, paired: bool) -> str:
 
 
 def check(assessment: Assessment) -> None:
-    paired = bool(assessment.pre_test_id) or is_pre_test(assessment)
-    if fault := fault_of(design_of(assessment.cohort).intervention, assessment, paired=paired):
+    if fault := fault_of(design_of(assessment.cohort).intervention, assessment, paired=is_paired(assessment)):
         raise Conflict("spoils_arms", fault)
 
 

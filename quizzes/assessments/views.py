@@ -126,7 +126,7 @@ def compose(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
 def rules(request: HttpRequest, pk: UUID) -> HttpResponse:
     assessment = own_assessment(request, pk)
     form = RulesForm(posted(request), instance=own_assessment(request, pk), study=assessment.cohort.is_study)
-    study, paired = assessment.cohort, bool(assessment.pre_test_id) or protocol.is_pre_test(assessment)
+    study, paired = assessment.cohort, protocol.is_paired(assessment)
     design = DesignForm(posted(request), study=study) if study.is_study and not protocol.is_fixed(study) else None
     if form.is_valid() and not design:
         try:

@@ -18,6 +18,12 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def posted_id(request: HttpRequest, name: str) -> int:
+    """The id that a button sent, or 0, which no row has, for anything else."""
+    text = request.POST.get(name, "")
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 12 else 0
+
+
 def page_of(request: HttpRequest, rows: Any, size: int) -> "Page[Any]":
     return Paginator(rows, size).get_page(request.GET.get("page"))
 

@@ -13,7 +13,7 @@ from django.views.decorators.csrf import ensure_csrf_cookie
 from classifier.findings import CLASSES
 from quizzes.cohorts.views import invitation
 from quizzes.common.errors import Conflict
-from quizzes.common.pages import page_of, posted, refusals_shown
+from quizzes.common.pages import page_of, posted, posted_id, refusals_shown
 from quizzes.live import planning, running, tally
 from quizzes.live.forms import RoomForm
 from quizzes.live.models import Room, Round
@@ -23,11 +23,6 @@ from quizzes.sounds.browsing import FilterForm
 
 def _own(request: HttpRequest, pk: UUID) -> Room:
     return get_object_or_404(user_of(request).rooms, pk=pk)
-
-
-def _number(request: HttpRequest, name: str) -> int:
-    text = request.POST.get(name, "")
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 12 else 0
 
 
 @educator_required
@@ -56,7 +51,7 @@ def room(request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.success(request, "The session and its votes are deleted.")
         return redirect("rooms")
     if request.method == "POST":
-        planned.filter(clip=_number(request, "remove")).delete()
+        planned.filter(clip=posted_id(request, "remove")).delete()
         return redirect("room", pk)
     scores = tally.by_learner(shown)
     seats = shown.cohort.seats.all() if shown.cohort and scores else ()
@@ -75,7 +70,7 @@ def pick(request: HttpRequest, pk: UUID) -> HttpResponse:
     shown, clips = _own(request, pk), planning.playable()
     if request.method == "POST":
         play_next = "next" in request.POST
-        clip = get_object_or_404(clips, pk=_number(request, "next" if play_next else "add"))
+        clip = get_object_or_404(clips, pk=posted_id(request, "next" if play_next else "add"))
         with refusals_shown(request):
             planning.add(room=shown, clip=clip, play_next=play_next)
             messages.success(request, f"{clip} comes {'next' if play_next else 'last'}.")

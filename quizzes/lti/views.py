@@ -12,6 +12,7 @@ from quizzes.assessments import grading
 from quizzes.assessments.models import Assessment
 from quizzes.assessments.views import own_assessment
 from quizzes.cohorts.views import own_cohort
+from quizzes.common.pages import posted_id
 from quizzes.lti import grade_passback, grade_states, roster
 from quizzes.lti.models import Course, Grade, Link
 from quizzes.people.access import educator_required, learner_required, user_of
@@ -28,11 +29,6 @@ def assessment(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "lti/assessment.html", {"assessment": placed, "row": row, "platform": course.platform})
 
 
-def _number(request: HttpRequest, name: str) -> int:
-    value = request.POST.get(name, "")
-    return int(value) if value.isascii() and value.isdecimal() and len(value) < 19 else 0
-
-
 def _act(request: HttpRequest, link: Link) -> None:
     if "forget" in request.POST:
         link.delete()
@@ -40,7 +36,7 @@ def _act(request: HttpRequest, link: Link) -> None:
         return
     grades = link.grades.all()
     if "grade" in request.POST:
-        grades = grades.filter(pk=_number(request, "grade"))
+        grades = grades.filter(pk=posted_id(request, "grade"))
     elif "all" not in request.POST:
         grades = grades.exclude(state=Grade.State.SENT)
     count = grade_passback.send_again(link=link, grades=grades)
@@ -52,7 +48,7 @@ def grades(request: HttpRequest, pk: UUID) -> HttpResponse:
     shown = own_assessment(request, pk)
     course = get_object_or_404(Course, cohort=shown.cohort_id)
     if request.method == "POST":
-        if link := shown.lms_links.filter(pk=_number(request, "link")).first():
+        if link := shown.lms_links.filter(pk=posted_id(request, "link")).first():
             _act(request, link)
         return redirect("lti-grades", pk)
     context = {"assessment": shown, "platform": course.platform, "overviews": grade_states.overviews(shown)}

@@ -148,9 +148,10 @@ class ReportForm(forms.Form):
         rows, took_course = flow.plain(gathered, joined), []
         if assessment and self.design.intervention and not protocol.is_pre_test(assessment):
             people.add_arms(gathered)
-            rows = flow.randomised(gathered, joined or (), people, _with_baseline(gathered))
+            compared = _with_baseline(gathered)
+            rows = flow.randomised(gathered, joined or (), people, compared)
             if self.design.intervention == Design.Intervention.COURSE and assessment.pre_test:
-                took_course = people.took_course(assessment, _with_baseline(gathered))
+                took_course = people.took_course(assessment, compared)
         items = Item.objects.filter(assessment__in=sat)
         counted = items.filter(dropped=False, clip__in=gathered.data.clips).select_related("clip__recording")
         each_once = list({item.clip_id: item for item in counted.defer("clip__waveform")}.values())
