@@ -11,10 +11,7 @@ import json
 import random
 import statistics
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
-from unittest import mock
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
@@ -27,7 +24,6 @@ from benchmarks import scratch  # isort: skip
 from benchmarks import history
 from quizzes.attempts import starting
 from quizzes.attempts.models import Answer
-from quizzes.common.prepared import Given, Prepared
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip, Problem
 
@@ -83,24 +79,6 @@ def measure() -> dict[str, float]:
     }
 
 
-@contextmanager
-def _through_the_orm() -> Iterator[None]:
-    """Each `Prepared` query as the ORM would run it. It is still not built afresh, which favours the ORM."""
-
-    def rows(self: Prepared[Any], **given: Any) -> list[Any]:
-        def as_sql(one: Given, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-            return "%s", [one.output_field.get_db_prep_value(given[one.name], connection)]
-
-        original, Given.as_sql = Given.as_sql, as_sql  # type: ignore[method-assign,assignment]
-        try:
-            return list(self._queryset.all())
-        finally:
-            Given.as_sql = original  # type: ignore[method-assign]
-
-    with mock.patch.multiple(Prepared, rows=rows, first=lambda self, **given: next(iter(rows(self, **given)), None)):
-        yield
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stored", type=int, default=1_000_000, help="answers to store before the second round")
@@ -108,8 +86,6 @@ def main() -> None:
     settings.ROOT_URLCONF = __name__
     scratch.fill()
     print(json.dumps({"stored": Answer.objects.count(), **measure()}), flush=True)
-    with _through_the_orm():
-        print(json.dumps({"stored": Answer.objects.count(), "prepared": False, **measure()}), flush=True)
     if stored:
         history.add(stored // 20)
         print(json.dumps({"stored": Answer.objects.count(), **measure()}))

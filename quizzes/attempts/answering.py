@@ -4,34 +4,37 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import BigIntegerField, Exists, F, OuterRef, UUIDField
 from django.utils import timezone
 
 from quizzes.attempts.models import Answer, Attempt, Question
+from quizzes.common import sql
 from quizzes.common.errors import Conflict
-from quizzes.common.prepared import Given, Prepared
 from quizzes.sounds import difficulty
 
 LAST_PLAY_LASTS = timedelta(minutes=2)
 """A browser may fetch one play in several ranges, or again after a pause."""
 
-_ATTEMPT = Given("attempt", UUIDField)
+_TIMES = "SELECT deadline, finished_at FROM attempts_attempt WHERE id = %s"
 # Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
-_HEARD_BEFORE = Exists(
-    Answer.objects.alias(clip=F("question__clip") + 0).filter(
-        clip=Given("clip", BigIntegerField), question__attempt__learner=OuterRef("learner")
-    )
-)
-_LOCKED = Prepared(
-    Attempt.objects.select_for_update().filter(pk=_ATTEMPT).values_list("deadline", "finished_at", _HEARD_BEFORE)
-)
-_LOOKS = Prepared(Question.objects.filter(attempt=_ATTEMPT).values_list("number", "answer__second_looks"))
+_PROGRESS = """SELECT
+    EXISTS (SELECT 1 FROM attempts_answer WHERE question_id = %s),
+    EXISTS (
+        SELECT 1 FROM attempts_attempt AS attempt
+        JOIN attempts_question AS asked ON asked.attempt_id = attempt.id
+        JOIN attempts_answer ON question_id = asked.id
+        WHERE attempt.learner_id = %s AND asked.clip_id + 0 = %s
+    ),
+    EXISTS (
+        SELECT 1 FROM attempts_question AS other
+        WHERE other.attempt_id = %s AND other.number <> %s
+        AND (SELECT 1 FROM attempts_answer WHERE question_id = other.id) IS NULL
+    )"""
 
 
 class _Progress(NamedTuple):
     heard_before: bool
     """The learner has answered this question's clip."""
-    others_done: bool
+    others_answered: bool
 
 
 def _lock(question: Question) -> _Progress:
@@ -40,13 +43,16 @@ def _lock(question: Question) -> _Progress:
     It brings the question's answer and its attempt's times up to date.
     """
     attempt = question.attempt
-    if not (locked := _LOCKED.rows(attempt=attempt.pk, clip=question.clip_id)):
+    if not (locked := sql.run(f"{_TIMES} {sql.for_update()}", attempt.pk)):
         raise Conflict("attempt_removed", "This attempt has just been removed.")
-    attempt.deadline, attempt.finished_at, heard_before = locked[0]
-    looks = dict(_LOOKS.rows(attempt=attempt.pk))
-    if looks.pop(question.number) is not None:
+    attempt.deadline, attempt.finished_at = map(sql.aware, locked[0])
+    # A second query, because the first sees other tables as they were before it waited.
+    ((answered, heard_before, others_open),) = sql.run(
+        _PROGRESS, question.pk, attempt.learner_id, question.clip_id, attempt.pk, question.number
+    )
+    if answered:
         question.answer = Answer.objects.get(question=question)
-    return _Progress(heard_before, all(one is not None and one.keys() >= set(attempt.aids) for one in looks.values()))
+    return _Progress(bool(heard_before), not others_open)
 
 
 def _check_same(stored: str, sent: str) -> None:
@@ -61,7 +67,10 @@ def _check_in_time(attempt: Attempt) -> None:
 
 def _finish_if_last(question: Question, progress: _Progress) -> None:
     attempt = question.attempt
-    if question.done and progress.others_done:
+    if not (question.done and progress.others_answered):
+        return
+    looks = Answer.objects.filter(question__attempt=attempt).values_list("second_looks", flat=True)
+    if not attempt.aids or all(one.keys() >= set(attempt.aids) for one in looks):
         attempt.finished_at = timezone.now()
         attempt.save(update_fields=["finished_at"])
 
@@ -83,9 +92,8 @@ def answer(
     attempt, clip = question.attempt, question.clip
     _check_in_time(attempt)
     repeated = progress.heard_before
-    Answer.objects.create(
-        question=question, choice=choice, repeated=repeated, confidence=confidence, output=output, seconds=seconds
-    )
+    how = {"confidence": confidence, "output": output, "seconds": seconds}
+    sql.insert(Answer(question=question, choice=choice, repeated=repeated, **how))
     # The advanced level asks another question of its clips, and a moved rating would betray a withheld result.
     if not (repeated or attempt.is_set or attempt.kind == Attempt.Kind.ADVANCED):
         difficulty.rate(clip=clip, learner=attempt.learner, right=question.correct, options=len(attempt.options))

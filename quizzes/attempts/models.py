@@ -6,7 +6,6 @@ from django.utils import timezone
 
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset
-from classifier.findings import CLASSES, family_of
 from quizzes.common.ids import time_ordered_id
 from quizzes.people.models import Level, User
 from quizzes.sounds.models import Clip, Prediction
@@ -136,9 +135,7 @@ class Question(models.Model):
 
     @property
     def ai_correct(self) -> bool | None:
-        """None for a sound outside the AI's four classes."""
-        family = family_of(self.label)
-        return self.prediction.label == family if family in CLASSES else None
+        return self.prediction.agrees_with(self.label)
 
 
 class Answer(models.Model):

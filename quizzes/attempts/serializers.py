@@ -1,8 +1,6 @@
-from copy import copy
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import UUIDField
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -12,14 +10,12 @@ from classifier.findings import Breath, display, family_of
 from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
+from quizzes.common import sql
 from quizzes.common.api import shown
-from quizzes.common.prepared import Given, Prepared
 from quizzes.common.showing import address
 from quizzes.people.models import Level
-from quizzes.sounds import library
+from quizzes.sounds.described import Described, describe, example_of
 from quizzes.sounds.serializers import ClipSerializer, DatasetSerializer, PictureSerializer, PredictionSerializer
-
-_CLIPS = Prepared(Question.objects.filter(attempt=Given("attempt", UUIDField)).values_list("clip"))
 
 
 class StartSerializer(serializers.Serializer):
@@ -60,56 +56,72 @@ def _lesson_address(key: str) -> str:
     return reverse("lesson", args=[key])
 
 
+class Answered(NamedTuple):
+    """A question with its clip, and with the prediction of its time."""
+
+    question: Question
+    described: Described
+
+    @classmethod
+    def of(cls, question: Question) -> "Answered":
+        described = describe(question.clip_id, question.prediction_id)
+        assert described  # a question protects both
+        return cls(question, described)
+
+    @property
+    def ai_correct(self) -> bool | None:
+        return self.described.prediction.agrees_with(self.question.label)
+
+
 class FeedbackSerializer(serializers.Serializer):
-    label = serializers.CharField(help_text="The reference.")  # type: ignore[assignment]
-    correct = serializers.BooleanField()
+    label = serializers.CharField(source="question.label", help_text="The reference.")  # type: ignore[assignment]
+    correct = serializers.BooleanField(source="question.correct")
     listen_for = serializers.SerializerMethodField()
     explanation = serializers.SerializerMethodField(help_text="What was measured in this clip, if anything reliable.")
     lesson = serializers.SerializerMethodField(help_text="The address of the lesson on this sound, if there is one.")
     panel = serializers.SerializerMethodField(help_text="What a reading panel made of this label, if one has read it.")
-    repeated = serializers.BooleanField(source="answer.repeated")
+    repeated = serializers.BooleanField(source="question.answer.repeated")
     clip = serializers.SerializerMethodField()
     ai_correct = serializers.BooleanField(allow_null=True, help_text="Null for a sound outside the AI's classes.")
     contrast = serializers.SerializerMethodField(help_text="After a miss, a clear example of what was chosen.")
 
-    def get_listen_for(self, question: Question) -> str:
-        return LISTEN_FOR[question.label]
+    def get_listen_for(self, answered: Answered) -> str:
+        return LISTEN_FOR[answered.question.label]
 
-    def get_explanation(self, question: Question) -> str:
-        clip = question.clip
+    def get_explanation(self, answered: Answered) -> str:
+        question, clip = answered.question, answered.described.clip
         if question.label not in (clip.label, clip.detail):  # it has been relabelled, and its marks with it
             return ""
         breaths = [Breath.from_dict(one) for one in clip.breaths]
         return explain(question.label, question.answer.choice, clip.marks, breaths, clip.measured)
 
-    def get_panel(self, question: Question) -> str:
-        clip = question.clip
+    def get_panel(self, answered: Answered) -> str:
+        label, clip = answered.question.label, answered.described.clip
         if not (review := clip.panel_review):
             return ""
         if clip.disputed:
             return f"{review.sentence} Your result keeps the label of its time."
-        if family_of(question.label) != clip.label:
+        if family_of(label) != clip.label:
             return f"The label is now {clip.name.lower()}. {review.sentence} Your result keeps the label of its time."
-        finer = " The panel did not tell fine from coarse." if question.label != clip.label else ""
+        finer = " The panel did not tell fine from coarse." if label != clip.label else ""
         return review.sentence + finer
 
-    def get_lesson(self, question: Question) -> str:
-        return _lesson_address(key) if (key := lesson_for(question.label, question.clip.detail)) else ""
+    def get_lesson(self, answered: Answered) -> str:
+        key = lesson_for(answered.question.label, answered.described.clip.detail)
+        return _lesson_address(key) if key else ""
 
     @extend_schema_field(ClipSerializer)
-    def get_clip(self, question: Question) -> dict[str, Any]:
-        clip = copy(question.clip)
-        clip.prediction = question.prediction  # the one of its time
-        return shown(ClipSerializer, clip) | _files(question)
+    def get_clip(self, answered: Answered) -> dict[str, Any]:
+        return answered.described.fields | _files(answered.question)
 
     @extend_schema_field(ClipSerializer(allow_null=True))
-    def get_contrast(self, question: Question) -> Any:
-        if question.correct:
+    def get_contrast(self, answered: Answered) -> Any:
+        if (question := answered.question).correct:
             return None
         # Never a clip of this attempt, which may be still to come.
-        asked = {clip for (clip,) in _CLIPS.rows(attempt=question.attempt_id)}
-        example = library.example_of(question.answer.choice, question.attempt.dataset, besides=asked)
-        return shown(ClipSerializer, example) if example else None
+        asked = sql.run("SELECT clip_id FROM attempts_question WHERE attempt_id = %s", question.attempt_id)
+        example = example_of(question.answer.choice, question.attempt.dataset, besides={clip for (clip,) in asked})
+        return example.fields if example else None
 
 
 class OpinionSerializer(PredictionSerializer):
@@ -120,18 +132,19 @@ class OpinionSerializer(PredictionSerializer):
 class AidSerializer(serializers.Serializer):
     """Holds nothing of the reference: no label and no marks."""
 
-    aid = serializers.ChoiceField(AIDS, source="next_aid")
+    aid = serializers.ChoiceField(AIDS, source="question.next_aid")
     picture = serializers.SerializerMethodField()
     opinion = serializers.SerializerMethodField()
 
     @extend_schema_field(PictureSerializer(allow_null=True))
-    def get_picture(self, question: Question) -> dict[str, Any] | None:
-        due = "picture" in question.attempt.aids
-        return {**shown(PictureSerializer, question.clip), **_files(question)} if due else None
+    def get_picture(self, answered: Answered) -> dict[str, Any] | None:
+        due = "picture" in answered.question.attempt.aids
+        return shown(PictureSerializer, answered.described.clip) | _files(answered.question) if due else None
 
     @extend_schema_field(OpinionSerializer(allow_null=True))
-    def get_opinion(self, question: Question) -> Any:
-        return shown(OpinionSerializer, question.prediction) if question.next_aid == "ai" else None
+    def get_opinion(self, answered: Answered) -> Any:
+        due = answered.question.next_aid == "ai"
+        return shown(OpinionSerializer, answered.described.prediction) if due else None
 
 
 class AnswerSerializer(serializers.Serializer):
@@ -143,11 +156,11 @@ class AnswerSerializer(serializers.Serializer):
 
     @extend_schema_field(AidSerializer(allow_null=True))
     def get_look(self, question: Question) -> Any:
-        return shown(AidSerializer, question) if question.next_aid else None
+        return shown(AidSerializer, Answered.of(question)) if question.next_aid else None
 
     @extend_schema_field(FeedbackSerializer(allow_null=True))
     def get_feedback(self, question: Question) -> Any:
-        return shown(FeedbackSerializer, question) if question.revealed else None
+        return shown(FeedbackSerializer, Answered.of(question)) if question.revealed else None
 
 
 class QuestionSerializer(serializers.ModelSerializer):

@@ -10,6 +10,8 @@ from rest_framework.request import Request
 from quizzes.common.storage import content_of
 
 RANGE = re.compile(r"bytes=(\d{0,30})-(\d{0,30})", re.IGNORECASE)
+BLOCK_BYTES = 256 * 1024
+"""A whole clip. With Django's 4 KB, gunicorn would send it in 32 writes."""
 
 
 def byte_range(header: str, size: int) -> range | None:
@@ -43,4 +45,8 @@ def file_response(request: Request, stored: FieldFile, content_type: str) -> Htt
         headers["Content-Range"] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
         content = content[wanted.start : wanted.stop]
     # As a file, because waitress would keep any other body in memory for as long as the connection stays open.
-    return FileResponse(io.BytesIO(content), content_type=content_type, status=206 if wanted else 200, headers=headers)
+    response = FileResponse(
+        io.BytesIO(content), content_type=content_type, status=206 if wanted else 200, headers=headers
+    )
+    response.block_size = BLOCK_BYTES
+    return response

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import NormalDist
 
-from django.db import connection
 from django.db.models import F
 
+from quizzes.common import sql
 from quizzes.people.models import User
 from quizzes.sounds.models import Clip
 
@@ -39,13 +39,9 @@ def rate(*, clip: Clip, learner: User, right: bool, options: int) -> None:
     lead = learner.ability - clip.difficulty - CLASS_DIFFICULTY.get(clip.label, 0)
     surprise = right - (1 / options + (1 - 1 / options) * (1 + math.tanh(lead / 2)) / 2)
     step = CLIP_STEP / (1 + clip.first_answers / HALF_STEP_AFTER)
-    # Plain SQL, because building these two through the ORM was a tenth of the cost of an answer.
-    with connection.cursor() as cursor:
-        moved = "UPDATE sounds_clip SET shift = shift - %s, first_answers = first_answers + 1 WHERE id = %s"
-        cursor.execute(moved, [step * surprise, clip.pk])
-        cursor.execute(
-            "UPDATE people_user SET ability = ability + %s WHERE id = %s", [LEARNER_STEP * surprise, learner.pk]
-        )
+    moved = "UPDATE sounds_clip SET shift = shift - %s, first_answers = first_answers + 1 WHERE id = %s"
+    sql.run(moved, step * surprise, clip.pk)
+    sql.run("UPDATE people_user SET ability = ability + %s WHERE id = %s", LEARNER_STEP * surprise, learner.pk)
 
 
 def in_band(difficulties: Sequence[float], band: str) -> list[int]:

@@ -1,12 +1,10 @@
 """What the library holds, and what work it still needs. Nothing here computes audio."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.conf import settings
-from django.core.cache import cache
-from django.db.models import BigIntegerField, Case, Count, F, Q, QuerySet, When
+from django.db.models import Case, Count, F, Q, QuerySet, When
 
 from classifier.datasets import DATASETS, SIMULATOR
 from classifier.datasets.base import ADULT_AGE, ADULTS, Dataset
@@ -14,7 +12,6 @@ from classifier.evidence import WELL_EVIDENCED, Evidence
 from classifier.findings import CLASSES, MIXED, Origin
 from classifier.limits import CLIP_SECONDS
 from quizzes.common.errors import Conflict
-from quizzes.common.prepared import Given, Prepared
 from quizzes.jobs import queue
 from quizzes.jobs.models import ACTIVE, Job
 from quizzes.sounds import site_model
@@ -26,7 +23,6 @@ FETCH = "sounds.fetch"
 PREPARE = "sounds.prepare"
 MIN_CLIPS_PER_CLASS = 5
 MOSTLY = 0.9
-EXAMPLES_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,9 @@ def open_clips() -> QuerySet[Clip]:
     return ready.exclude(label="").exclude(evidence=Evidence.DISPUTED)
 
 
-_EXAMPLE = Prepared(open_clips().filter(pk=Given("pk", BigIntegerField)).select_related("recording", "prediction"))
+def is_open(clip: Clip) -> bool:
+    """Whether it is among `open_clips`, for one that is already loaded."""
+    return bool(clip.prediction_id and clip.label) and not (clip.recording.reserved or clip.retired or clip.disputed)
 
 
 def full_length(clips: QuerySet[Clip]) -> QuerySet[Clip]:
@@ -119,21 +117,6 @@ def clearest(clips: QuerySet[Clip], *, first_from: str = "") -> QuerySet[Clip]:
     return clips.select_related("recording", "prediction").order_by(
         place, Case(When(evidence__gte=WELL_EVIDENCED, then=0), default=1), "-textbook", F("prior") + F("shift"), "pk"
     )
-
-
-def example_of(label: str, dataset: str, *, besides: set[int]) -> Clip | None:
-    """The clearest open clip. Every miss asks for one, so the ranking is kept; the clip itself is always checked."""
-    key = f"examples/{dataset}/{label}"
-
-    def best(ranked: Iterable[int]) -> Clip | None:
-        return next((_EXAMPLE.first(pk=pk) for pk in ranked if pk not in besides), None)
-
-    if (clip := best(cache.get(key, ()))) and label in (clip.label, clip.detail):
-        return clip
-    fitting = true_to_type(open_clips().filter(labelled(label)))
-    ranked = list(clearest(fitting, first_from=dataset).values_list("pk", flat=True)[:100])
-    cache.set(key, ranked, EXAMPLES_SECONDS)
-    return best(ranked)
 
 
 def true_to_type(clips: QuerySet[Clip]) -> QuerySet[Clip]:

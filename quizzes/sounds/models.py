@@ -7,7 +7,7 @@ from classifier.acoustics import Acoustics
 from classifier.datasets import DATASETS
 from classifier.datasets.base import Dataset, age_band
 from classifier.evidence import WELL_EVIDENCED, Evidence, evidence_of, is_textbook
-from classifier.findings import CLASSES, MIXED, Event, Finding, display
+from classifier.findings import CLASSES, MIXED, Event, Finding, display, family_of
 from quizzes.people.models import User
 from quizzes.sounds.panel_review import PanelReview
 
@@ -184,6 +184,11 @@ class Prediction(models.Model):
 
     def __str__(self) -> str:
         return f"{self.label} ({self.model_version})"
+
+    def agrees_with(self, label: str) -> bool | None:
+        """None for a sound outside the AI's four classes."""
+        family = family_of(label)
+        return self.label == family if family in CLASSES else None
 
 
 class SiteModel(models.Model):
