@@ -1,6 +1,7 @@
 """An assessment's results, by learner and by clip, and regrading."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from django.db.models import Count, F, Q, QuerySet
 
 from classifier.findings import CLASSES
 from quizzes.assessments import protocol
-from quizzes.assessments.models import CREDITED, Assessment, Item, Regrade
+from quizzes.assessments.models import CREDITED, Assessment, ExtraTime, Item, Regrade, Sitting
 from quizzes.assessments.sitting import attempts_at
 from quizzes.attempts.models import Attempt, Question
 from quizzes.attempts.results import Tally
@@ -74,25 +75,41 @@ class Standing:
         return self.best is not None and all(attempt.result_shown for attempt, _, _ in self.attempts if attempt.over)
 
 
+def _scored(attempts: QuerySet[Attempt]) -> list[tuple[Attempt, Tally, int]]:
+    counts, credited = Q(questions__dropped=False), Q(questions__credited=True)
+    attempts = attempts.annotate(
+        right=Count("questions", filter=credited | counts & Q(questions__answer__choice=F("questions__label"))),
+        total=Count("questions", filter=credited | counts),
+        answered=Count("questions__answer"),
+    )
+    return [(one, Tally(one.right, one.total), one.answered) for one in attempts]
+
+
 def standings(assessment: Assessment, seats: QuerySet[Seat] | None = None) -> list[Standing]:
     seats = assessment.cohort.seats.all() if seats is None else seats
     extra = dict(assessment.extra_times.values_list("seat", "minutes"))
     rows = [Standing(assessment, seat, extra.get(seat.pk, 0)) for seat in seats.select_related("level")]
     by_learner = {row.seat.learner_id: row for row in rows}
-    counts, credited = Q(questions__dropped=False), Q(questions__credited=True)
-    attempts = (
-        attempts_at(assessment)
-        .filter(learner__seats__in=seats)
-        .annotate(
-            right=Count("questions", filter=credited | counts & Q(questions__answer__choice=F("questions__label"))),
-            total=Count("questions", filter=credited | counts),
-            answered=Count("questions__answer"),
-        )
-    )
-    for attempt in attempts:
-        if row := by_learner.get(attempt.learner_id):
-            row.attempts.append((attempt, Tally(attempt.right, attempt.total), attempt.answered))
+    for scored in _scored(attempts_at(assessment).filter(learner__seats__in=seats)):
+        if row := by_learner.get(scored[0].learner_id):
+            row.attempts.append(scored)
     return rows
+
+
+def standings_of(learner: User, seats: Collection[Seat]) -> list[Standing]:
+    """One for each assessment that is published to the cohorts of these seats, which are the learner's own."""
+    by_cohort, rows = {seat.cohort_id: seat for seat in seats}, {}
+    for one in Assessment.objects.filter(cohort__in=by_cohort, published_at__isnull=False):
+        one.cohort = by_cohort[one.cohort_id].cohort
+        rows[one.pk] = Standing(one, by_cohort[one.cohort_id])
+    for assessment, minutes in ExtraTime.objects.filter(seat__in=seats).values_list("assessment", "minutes"):
+        if assessment in rows:
+            rows[assessment].extra_minutes = minutes
+    sat = dict(Sitting.objects.filter(attempt__learner=learner).values_list("attempt", "assessment"))
+    if listed := [attempt for attempt, assessment in sat.items() if assessment in rows]:
+        for scored in _scored(Attempt.objects.filter(pk__in=listed).order_by("started_at")):
+            rows[sat[scored[0].pk]].attempts.append(scored)
+    return list(rows.values())
 
 
 @dataclass(frozen=True)

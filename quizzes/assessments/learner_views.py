@@ -24,15 +24,9 @@ from quizzes.people.models import User
 from quizzes.sso.arrival import with_roster_seats
 
 
-def _standings(learner: User) -> list[grading.Standing]:
-    published = (
-        Assessment.objects.filter(cohort__seats__learner=learner).exclude(published_at=None).select_related("cohort")
-    )
-    return [row for one in published for row in grading.standings(one, learner.seats.filter(cohort=one.cohort))]
-
-
 def _start(learner: User, pk: UUID) -> Attempt:
-    assessment = get_object_or_404(Assessment.objects.exclude(published_at=None), pk=pk, cohort__seats__learner=learner)
+    published = Assessment.objects.select_related("cohort")
+    assessment = get_object_or_404(published, pk=pk, published_at__isnull=False, cohort__seats__learner=learner)
     return sitting.start(assessment=assessment, learner=learner)
 
 
@@ -40,9 +34,9 @@ def _start(learner: User, pk: UUID) -> Attempt:
 @learner_required
 @with_roster_seats
 def assignments(request: HttpRequest) -> HttpResponse:
-    rows = _standings(user_of(request))
     seats = user_of(request).seats.select_related("cohort__course", "level").order_by("-joined_at")
-    page = page_of(request, seats, 20)
+    page = page_of(request, list(seats), 20)
+    rows = grading.standings_of(user_of(request), page)
     cohorts = [(seat, personal_link(request, seat), [row for row in rows if row.seat == seat]) for seat in page]
     context = {"cohorts": cohorts, "page": page, "in_study": any(seat.cohort.is_study for seat in page)}
     return render(request, "assessments/assignments.html", context)
@@ -75,7 +69,8 @@ class Assignments(ListView):
     serializer_class = AssignmentSerializer
 
     def get_queryset(self) -> Any:
-        return _standings(user_of(self.request))
+        learner = user_of(self.request)
+        return grading.standings_of(learner, list(learner.seats.select_related("cohort")))
 
 
 class Sittings(APIView):

@@ -70,7 +70,8 @@ class Assessment(models.Model):
     @property
     def waits_for_post_test(self) -> bool:
         """In a randomised study, a pre-test's feedback would teach both arms, and show both the AI's opinions."""
-        return hasattr(self, "post_test") and bool(getattr(getattr(self.cohort, "design", None), "intervention", ""))
+        design = getattr(self.cohort, "design", None) if self.cohort.is_study else None
+        return bool(design and design.intervention) and hasattr(self, "post_test")
 
     @property
     def feedback_time(self) -> str:

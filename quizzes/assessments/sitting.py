@@ -58,19 +58,22 @@ def _shuffled(assessment: Assessment) -> list[starting.Asked]:
 def start(*, assessment: Assessment, learner: User) -> Attempt:
     """The attempt under way, or else a new one: a double click or a second tab never makes two."""
     seat = Seat.objects.select_for_update().get(cohort=assessment.cohort_id, learner=learner)
-    earlier = list(attempts_at(assessment).filter(learner=learner))
+    sat = dict(Sitting.objects.filter(attempt__learner=learner).values_list("assessment", "assessment__pre_test"))
+    earlier = list(attempts_at(assessment).filter(learner=learner)) if assessment.pk in sat else []
     if running := next((one for one in earlier if not one.over), None):
         return running
-    extra = _extra_minutes(assessment).get(learner.pk, 0)
+    extras = dict(assessment.extra_times.values_list("seat", "minutes"))
+    extra = extras.get(seat.pk, 0)
     if (state := assessment.state_for(extra)) != "open":
         raise Conflict(state, "This has closed." if state == "closed" else "This is not open yet.")
     if len(earlier) >= assessment.attempts:
         raise Conflict("no_attempts_left", "You have used all your attempts.")
-    if Sitting.objects.filter(assessment__pre_test=assessment, attempt__learner=learner).exists():
+    if assessment.pk in sat.values():
         raise Conflict("too_late", "You have started the post-test, so this can no longer be your pre-test.")
-    attempt = _new_attempt(assessment, learner=learner, kind=Attempt.Kind.ASSESSMENT, level=seat.level or learner.level)
+    level = seat.level_id or learner.level_id
+    attempt = _new_attempt(assessment, learner=learner, kind=Attempt.Kind.ASSESSMENT, level_id=level)
     attempt.aids = protocol.admit(assessment, seat)
-    _set_times(attempt, assessment, extra, _most_extra(assessment))
+    _set_times(attempt, assessment, extra, max(extras.values(), default=0))
     Sitting.objects.create(assessment=assessment, attempt=starting.store(attempt, _shuffled(assessment)))
     return attempt
 

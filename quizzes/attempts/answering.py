@@ -14,9 +14,8 @@ from quizzes.sounds import difficulty
 LAST_PLAY_LASTS = timedelta(minutes=2)
 """A browser may fetch one play in several ranges, or again after a pause."""
 
-_TIMES = "SELECT deadline, finished_at FROM attempts_attempt WHERE id = %s"
 # Adding 0 keeps the planner off the clip's index, which grows with everyone's answers, and on the learner's.
-_PROGRESS = """SELECT
+_PROGRESS = """SELECT deadline, finished_at,
     EXISTS (SELECT 1 FROM attempts_answer WHERE question_id = %s),
     EXISTS (
         SELECT 1 FROM attempts_attempt AS attempt
@@ -28,7 +27,8 @@ _PROGRESS = """SELECT
         SELECT 1 FROM attempts_question AS other
         WHERE other.attempt_id = %s AND other.number <> %s
         AND (SELECT 1 FROM attempts_answer WHERE question_id = other.id) IS NULL
-    )"""
+    )
+    FROM attempts_attempt WHERE id = %s"""
 
 
 class _Progress(NamedTuple):
@@ -43,13 +43,12 @@ def _lock(question: Question) -> _Progress:
     It brings the question's answer and its attempt's times up to date.
     """
     attempt = question.attempt
-    if not (locked := sql.run(f"{_TIMES} {sql.for_update()}", attempt.pk)):
+    sql.lock(attempt)  # apart, because a query sees other tables as they were before it waited
+    values = question.pk, attempt.learner_id, question.clip_id, attempt.pk, question.number, attempt.pk
+    if not (rows := sql.run(_PROGRESS, *values)):
         raise Conflict("attempt_removed", "This attempt has just been removed.")
-    attempt.deadline, attempt.finished_at = map(sql.aware, locked[0])
-    # A second query, because the first sees other tables as they were before it waited.
-    ((answered, heard_before, others_open),) = sql.run(
-        _PROGRESS, question.pk, attempt.learner_id, question.clip_id, attempt.pk, question.number
-    )
+    deadline, finished_at, answered, heard_before, others_open = rows[0]
+    attempt.deadline, attempt.finished_at = sql.aware(deadline), sql.aware(finished_at)
     if answered:
         question.answer = Answer.objects.get(question=question)
     return _Progress(bool(heard_before), not others_open)

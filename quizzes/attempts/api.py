@@ -118,7 +118,7 @@ class QuestionPlays(APIView):
         return Response({"plays": answering.count_play(question=question, plays=form.validated_data["plays"])})
 
 
-class QuestionAnswer(APIView):
+class QuestionAnswer(FileView):
     @responds(AnswerSerializer)
     def get(self, request: Request, pk: UUID) -> HttpResponse:
         """A stored answer, with its feedback."""

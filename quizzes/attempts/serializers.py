@@ -5,8 +5,7 @@ from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from classifier.explanation import explain
-from classifier.findings import Breath, display, family_of
+from classifier.findings import display, family_of
 from quizzes.attempts import results, starting
 from quizzes.attempts.hints import LISTEN_FOR, lesson_for
 from quizzes.attempts.models import AIDS, Answer, Attempt, Question
@@ -92,8 +91,7 @@ class FeedbackSerializer(serializers.Serializer):
         question, clip = answered.question, answered.described.clip
         if question.label not in (clip.label, clip.detail):  # it has been relabelled, and its marks with it
             return ""
-        breaths = [Breath.from_dict(one) for one in clip.breaths]
-        return explain(question.label, question.answer.choice, clip.marks, breaths, clip.measured)
+        return answered.described.explain(question.label, question.answer.choice)
 
     def get_panel(self, answered: Answered) -> str:
         label, clip = answered.question.label, answered.described.clip
@@ -207,6 +205,7 @@ class ResultSerializer(serializers.Serializer):
 
 
 class AttemptSerializer(serializers.ModelSerializer):
+    level = serializers.CharField(source="level_id", help_text="The learner's, at the start.")
     dataset = DatasetSerializer(source="source")
     options = serializers.SerializerMethodField()
     questions = serializers.SerializerMethodField()

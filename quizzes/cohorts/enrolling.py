@@ -13,6 +13,7 @@ from quizzes.audit import log
 from quizzes.cohorts.duplicates import merge as merge
 from quizzes.cohorts.models import CODE_LETTERS, Cohort, Seat, identity_key, without_zeros
 from quizzes.cohorts.rosters import Entry, Roster
+from quizzes.common import sql
 from quizzes.common.errors import Conflict
 from quizzes.people.models import Level, User
 
@@ -125,13 +126,9 @@ def plan(cohort: Cohort, roster: Roster, *, same_people: bool = False) -> Plan:
     return result
 
 
-def _lock(cohort: Cohort) -> None:
-    Cohort.objects.select_for_update().get(pk=cohort.pk)
-
-
 @transaction.atomic
 def enrol(*, cohort: Cohort, roster: Roster, same_people: bool = False, by: User | None = None) -> Plan:
-    _lock(cohort)
+    sql.lock(cohort)
     done = plan(cohort, roster, same_people=same_people)
     for _, seat, outcome in done.rows:
         if outcome != "unchanged":
@@ -159,7 +156,7 @@ def _sit(seat: Seat, learner: User, level: Level | None) -> Seat:
 @transaction.atomic
 def join(*, cohort: Cohort, learner: User, level: Level | None, name: str = "", known_as: str = "") -> Seat:
     """Takes the roster's seat that `known_as` or the account's email names, or else a new one."""
-    _lock(cohort)
+    sql.lock(cohort)
     if seat := cohort.seats.filter(learner=learner).first():
         return seat
     if cohort.joining == Cohort.Joining.CLOSED:
@@ -169,8 +166,9 @@ def join(*, cohort: Cohort, learner: User, level: Level | None, name: str = "", 
     known_as = as_typed(known_as)
     said = {identity_key(one) for one in (known_as, learner.email) if one}
     # Plain values, since a whole hall joins at once and each holds the lock meanwhile.
-    rows = cohort.seats.values_list("pk", "email", "student_id", "username") if said else ()
-    matches = list(cohort.seats.filter(pk__in=[pk for pk, *keys in rows if said & set(map(identity_key, keys))]))
+    rows = cohort.seats.order_by().values_list("pk", "email", "student_id", "username") if said else ()
+    found = [row[0] for row in rows if not said.isdisjoint(map(identity_key, row[1:]))]
+    matches = list(cohort.seats.filter(pk__in=found)) if found else []
     if free := [seat for seat in matches if not seat.learner_id]:
         return _sit(free[0], learner, level)
     if matches:
@@ -196,7 +194,7 @@ def _participant(study: Cohort, learner: User) -> Seat:
 
 @transaction.atomic
 def claim(*, seat: Seat, learner: User, level: Level | None) -> Seat:
-    _lock(seat.cohort)
+    sql.lock(seat.cohort)
     if Seat.objects.filter(pk=seat.pk).exclude(learner=None).exists():
         raise Conflict("seat_taken", "This link has just been used by someone else.")
     if other := seat.cohort.seats.filter(learner=learner).first():

@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 from django import forms
@@ -88,9 +89,12 @@ class JoinForm(forms.Form):
         help_text="As your school has it, so that your grade reaches the right row.",
         widget=forms.TextInput({"autocapitalize": "none", "autocorrect": "off", "spellcheck": "false"}),
     )
-    level = forms.ModelChoiceField(Level.objects.all(), label="Training level", empty_label="Choose")
+    level = forms.ModelChoiceField(Level.objects.all(), label="Training level")
     agree = forms.BooleanField(label="I have read this, and agree to take part")
 
     def __init__(self, data: Any, *, asks: set[str], initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
+        # Left to itself, the field would read these few rows through a server-side cursor, in three round trips.
+        levels = cache(lambda: [("", "Choose"), *Level.objects.values_list("slug", "name")])
+        self.fields["level"].widget.choices = levels
         self.fields = {name: field for name, field in self.fields.items() if name in asks}

@@ -9,6 +9,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, generics, serializers
 from rest_framework.pagination import PageNumberPagination
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
@@ -83,6 +84,8 @@ picture_response = extend_schema(responses={(200, "image/webp"): OpenApiTypes.BI
 
 
 class FileView(APIView):
+    """For a view that writes its reply's bytes itself."""
+
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """Players accept only audio, which is no reason to refuse them: the renderer is for errors alone."""
-        return super().perform_content_negotiation(request, force=True)
+        return JSONRenderer(), JSONRenderer.media_type

@@ -38,9 +38,10 @@ def run(sql: str, *values: Any) -> list[Row]:
         return cursor.fetchall() if sql.startswith("SELECT") else []
 
 
-def for_update() -> str:
-    """SQLite has no such clause, and needs none, since a transaction locks its whole file."""
-    return "FOR UPDATE" if connections[DEFAULT_DB_ALIAS].features.has_select_for_update else ""
+def lock(instance: Model) -> None:
+    """Holds its row until the transaction ends. SQLite needs nothing, since a transaction locks its whole file."""
+    if connections[DEFAULT_DB_ALIAS].features.has_select_for_update:
+        run(f"SELECT 1 FROM {instance._meta.db_table} WHERE id = %s FOR UPDATE", instance.pk)
 
 
 def aware(moment: datetime | None) -> datetime | None:

@@ -31,7 +31,9 @@ def content_of(stored: FieldFile) -> bytes:
     remote = not isinstance(stored.storage, FileSystemStorage)
     if remote and (content := cache.get(f"media/{stored.name}")):
         return content
-    with stored.open("rb") as file:
+    if not stored.name:
+        raise FileNotFoundError
+    with stored.storage.open(stored.name) as file:  # not `stored.open`, since threads may share `stored`
         content = file.read()
     if remote and len(content) <= CACHED_BYTES:
         cache.set(f"media/{stored.name}", content, CACHED_SECONDS)

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.conf import settings
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from quizzes.common import sql
 from quizzes.common.errors import TooMany
 from quizzes.people.models import Strike
+
+_STRIKES = 'SELECT COUNT(*) FROM people_strike WHERE "key" = %s AND until > %s'
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,9 @@ class Limit:
     def _key(self, who: object) -> str:
         return salted_hmac(f"{self.what} {self.most}", str(who)).hexdigest()
 
-    def _strikes(self, who: object) -> QuerySet[Strike]:
-        return Strike.objects.filter(key=self._key(who), until__gt=timezone.now())
-
     def check(self, who: object) -> None:
-        if self._strikes(who).count() >= self.most:
+        ((strikes,),) = sql.run(_STRIKES, self._key(who), timezone.now())
+        if strikes >= self.most:
             raise TooMany("too_many", f"There have been too many {self.what}. Try again in {self.minutes} minutes.")
 
     def strike(self, who: object) -> None:

@@ -14,6 +14,7 @@ from quizzes.jobs.models import Job
 from quizzes.people.access import IsLearner, OpenToLearners, user_of
 from quizzes.people.models import User
 from quizzes.sounds import library
+from quizzes.sounds.described import describe
 from quizzes.sounds.models import Clip, Playable, Problem
 from quizzes.sounds.serializers import ClipSerializer, CollectionSerializer, LibraryStatusSerializer, ProblemSerializer
 
@@ -62,20 +63,30 @@ class ClipDetail(APIView):
         )
 
 
-class ClipAudio(FileView):
+class ClipFile(FileView):
+    """An open clip is the same for everyone, so a site that admits guests need not look up who is asking."""
+
     permission_classes = [OpenToLearners]
 
+    def perform_authentication(self, request: Request) -> None:
+        if "HTTP_AUTHORIZATION" in request.META:  # a wrong token is still refused
+            super().perform_authentication(request)
+
+    def clip(self, pk: int) -> Clip:
+        found = describe(pk)
+        return found.clip if found and library.is_open(found.clip) else get_object_or_404(_visible(self.request), pk=pk)
+
+
+class ClipAudio(ClipFile):
     @audio_response
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        return audio_of(request, get_object_or_404(_visible(request), pk=pk))
+        return audio_of(request, self.clip(pk))
 
 
-class ClipSpectrogram(FileView):
-    permission_classes = [OpenToLearners]
-
+class ClipSpectrogram(ClipFile):
     @picture_response
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        return file_response(request, get_object_or_404(_visible(request), pk=pk).spectrogram, "image/webp")
+        return file_response(request, self.clip(pk).spectrogram, "image/webp")
 
 
 class ClipProblem(APIView):

@@ -1,11 +1,13 @@
 """Clips as feedback describes them. A class asks about the same few again and again, so descriptions are kept."""
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from django.core.cache import cache
 
+from classifier.explanation import explain
+from classifier.findings import Breath
 from quizzes.common import sql
 from quizzes.common.showing import shown
 from quizzes.sounds import library
@@ -32,6 +34,12 @@ class Described(NamedTuple):
     prediction: Prediction
     fields: dict[str, Any]
     """As `ClipSerializer` gives them."""
+    explain: Callable[[str, str], str]
+    """What was measured in it, given its label and what the learner chose."""
+
+
+def _explain(clip: Clip, label: str, choice: str) -> str:
+    return explain(label, choice, clip.marks, [Breath.from_dict(one) for one in clip.breaths], clip.measured)
 
 
 @lru_cache(maxsize=256)
@@ -39,7 +47,7 @@ def _described(row: sql.Row) -> Described:
     """The row is its own key, so an edit shows at once, in every process."""
     clip, recording, prediction = sql.instances(_PARTS, row)
     clip.recording, clip.prediction = recording, prediction
-    return Described(clip, prediction, shown(ClipSerializer, clip))
+    return Described(clip, prediction, shown(ClipSerializer, clip), lru_cache(partial(_explain, clip)))
 
 
 def describe(clip: int, prediction: int | None = None) -> Described | None:

@@ -1,5 +1,7 @@
 """Small pieces of markup that many pages use."""
 
+from functools import lru_cache
+
 from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -10,11 +12,14 @@ register = template.Library()
 register.simple_tag(bundles.address, name="bundled")
 
 
+@lru_cache(maxsize=512)
+def _icon(sheet: str, name: str, classes: str) -> SafeString:
+    return format_html('<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>', classes, sheet, name)
+
+
 @register.simple_tag
 def icon(name: str, classes: str = "") -> SafeString:
-    return format_html(
-        '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>', classes, bundles.address("icons.svg"), name
-    )
+    return _icon(bundles.address("icons.svg"), name, classes)
 
 
 @register.simple_tag
