@@ -113,6 +113,7 @@ def database(folder: Path) -> dict[str, Any]:
         config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": pragmas}
     elif config["ENGINE"].endswith("postgresql"):
         _require("psycopg", "DATABASE_URL")
+        config["ENGINE"] = "auscult.postgresql"
         config["OPTIONS"] = {"prepare_threshold": 0, **config.get("OPTIONS", {})}  # it reaches only `sql.run`
     else:
         raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL or SQLite database.")
