@@ -42,6 +42,8 @@ $(METHODS)/installed: pyproject.toml constraints.txt constraints-methods.txt
 	@touch $@
 
 .venv/made-by: always
+	@command -v $(firstword $(PYTHON)) >/dev/null || { echo "There is no $(PYTHON) here. Install Python 3.11 to 3.14," \
+		"and name it, as in: make run PYTHON=/path/to/python3"; exit 1; } >&2
 	@$(PYTHON) scripts/prepare_venv.py create .venv
 
 .venv/installed: .venv/made-by pyproject.toml constraints.txt

@@ -55,9 +55,9 @@ def install_cpu_torch(index: str) -> None:
     """On Linux, PyPI's build brings several GB of CUDA libraries, which Auscult never uses."""
     if not index or platform.system() != "Linux":
         return
-    pip = [sys.executable, "-m", "pip", "install", "--disable-pip-version-check", "--no-deps"]
+    pip = [sys.executable, "-m", "pip", "install", "--disable-pip-version-check", "--no-deps", "--quiet"]
     patience = ["--timeout", str(TIMEOUT_SECONDS), "--retries", "0"]
-    print("Looking for PyTorch's CPU build.", flush=True)
+    print("Fetching PyTorch's CPU build, which can take a few minutes.", flush=True)
     command = [*pip, *patience, "--index-url", index, "--constraint", str(CONSTRAINTS), "torch"]
     if subprocess.run(command, stderr=subprocess.DEVNULL, check=False).returncode:
         print(

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -65,6 +66,14 @@ class Standing:
     @property
     def state(self) -> str:
         return self.assessment.state_for(self.extra_minutes)
+
+    @property
+    def closes_at(self) -> datetime | None:
+        return self.assessment.closing(self.extra_minutes)
+
+    @property
+    def minutes(self) -> int | None:
+        return self.assessment.minutes and self.assessment.minutes + self.extra_minutes
 
     @cached_property
     def step(self) -> protocol.Step:

@@ -71,6 +71,11 @@ class Answered(NamedTuple):
     def ai_correct(self) -> bool | None:
         return self.described.prediction.agrees_with(self.question.label)
 
+    @property
+    def relabelled(self) -> bool:
+        """The clip has been edited since it was asked, or the question regraded. Its marks are the library's."""
+        return self.question.label not in (self.described.clip.label, self.described.clip.detail)
+
 
 class FeedbackSerializer(serializers.Serializer):
     label = serializers.CharField(source="question.label", help_text="The reference.")  # type: ignore[assignment]
@@ -79,6 +84,7 @@ class FeedbackSerializer(serializers.Serializer):
     explanation = serializers.SerializerMethodField(help_text="What was measured in this clip, if anything reliable.")
     lesson = serializers.SerializerMethodField(help_text="The address of the lesson on this sound, if there is one.")
     panel = serializers.SerializerMethodField(help_text="What a reading panel made of this label, if one has read it.")
+    other_label = serializers.SerializerMethodField(help_text="Says so if the library's label is not the reference.")
     repeated = serializers.BooleanField(source="question.answer.repeated")
     clip = serializers.SerializerMethodField()
     ai_correct = serializers.BooleanField(allow_null=True, help_text="Null for a sound outside the AI's classes.")
@@ -88,10 +94,15 @@ class FeedbackSerializer(serializers.Serializer):
         return LISTEN_FOR[answered.question.label]
 
     def get_explanation(self, answered: Answered) -> str:
-        question, clip = answered.question, answered.described.clip
-        if question.label not in (clip.label, clip.detail):  # it has been relabelled, and its marks with it
+        question = answered.question
+        return "" if answered.relabelled else answered.described.explain(question.label, question.answer.choice)
+
+    def get_other_label(self, answered: Answered) -> str:
+        clip = answered.described.clip
+        if not answered.relabelled or clip.review:  # `panel` tells of a panel's
             return ""
-        return answered.described.explain(question.label, question.answer.choice)
+        graded = display(answered.question.label).lower()
+        return f"You are graded against {graded}, but the library's label and marks say {clip.name.lower()}."
 
     def get_panel(self, answered: Answered) -> str:
         label, clip = answered.question.label, answered.described.clip

@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from classifier.words import key
-from quizzes.cohorts import enrolling
+from quizzes.cohorts import enrolling, receipts
 from quizzes.cohorts.forms import JoinForm
 from quizzes.cohorts.models import Cohort, Seat
 from quizzes.common.errors import Conflict, TooMany
@@ -122,9 +122,11 @@ def _take_seat(
     form = JoinForm(request.POST if filled_in else None, asks=asks, initial=initial)
     if form.is_valid():
         given = {"level": None} | {name: value for name, value in form.cleaned_data.items() if name != "agree"}
+        receipt = "" if user else receipts.receipt_for(request, given)
         try:
             with transaction.atomic():
-                take(learner=(learner := user or accounts.new_guest(request)), **given)
+                if not (learner := receipts.guest_with(receipt, cohort)):
+                    take(learner=(learner := user or accounts.new_guest(request, receipt=receipt)), **given)
                 if learner != request.user:  # in here, so that a class waits for the disk once each and not thrice
                     login(request, learner)
         except Conflict as refusal:

@@ -45,9 +45,9 @@ def learner_for(request: HttpRequest, *, level: Level | None) -> User:
     return new_guest(request, level)
 
 
-def new_guest(request: HttpRequest, level: Level | None = None) -> User:
+def new_guest(request: HttpRequest, level: Level | None = None, receipt: str = "") -> User:
     limits.NEWCOMERS.spend(limits.address_of(request))
-    guest = User(level=level)
+    guest = User(level=level, receipt=receipt)
     guest.set_unusable_password()
     guest.save()
     return guest

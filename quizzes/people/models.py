@@ -50,6 +50,7 @@ class User(AbstractBaseUser):
     ability = models.FloatField(default=0, help_text="In logits; it serves only to rate clips.")
     joined_at = models.DateTimeField(auto_now_add=True)
     seen_at = models.DateTimeField(default=timezone.now, help_text="When they last started a quiz.")
+    receipt = models.CharField(max_length=40, blank=True, help_text="A keyed hash of the form that made this guest.")
 
     objects: ClassVar[UserManager] = UserManager()
 

@@ -24,9 +24,11 @@ export function showFeedback(feedback, choice, nameOf) {
   find("lesson").hidden = !feedback.lesson;
   find("lesson").href = feedback.lesson;
   find("listen-for").textContent = feedback.listen_for;
-  find("thin").hidden = clip.evidence !== "thin";
-  find("panel").hidden = !feedback.panel;
-  find("panel").lastElementChild.textContent = feedback.panel;
+  find("thin").hidden = clip.evidence !== "thin" || Boolean(feedback.other_label);
+  for (const [id, words] of [["panel", feedback.panel], ["other-label", feedback.other_label]]) {
+    find(id).hidden = !words;
+    find(id).lastElementChild.textContent = words;
+  }
   const scarce = feedback.label === "rhonchi" && clip.dataset.origin === "patient";
   say(find("repeat"), !feedback.repeated ? "" : `You have heard this clip before.${scarce ? ` ${find("repeat").dataset.scarce}` : ""}`);
   showOpinion(find("feedback").querySelector(".opinion"), clip.prediction, feedback.ai_correct);

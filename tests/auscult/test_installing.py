@@ -34,6 +34,16 @@ def test_what_cannot_work_is_refused_before_installing(python, system, machine, 
     assert (words in reason, bool(reason)) == (True, bool(words))
 
 
+def test_a_python_that_is_not_there_is_named(tmp_path):
+    if not shutil.which("make"):
+        absent("Needs make.")
+    command = ["make", "--file", ROOT / "Makefile", ".venv/made-by", "PYTHON=python3.99"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    oldest, newest = (".".join(map(str, one)) for one in (prepare_venv.OLDEST, prepare_venv.NEWEST))
+    assert done.returncode
+    assert f"There is no python3.99 here. Install Python {oldest} to {newest}" in done.stderr
+
+
 def index_with_torch(folder, version):
     (folder / "torch").mkdir(parents=True)
     with zipfile.ZipFile(folder / "torch" / f"torch-{version}-py3-none-any.whl", "w") as wheel:
@@ -74,7 +84,8 @@ def test_make_prefers_the_cpu_build_falls_back_and_follows_the_python(tmp_path):
             command = ["make", ".venv/installed", install, f"TORCH_INDEX={index}", *more]
             return subprocess.run(command, cwd=clone, env=settings, check=True, capture_output=True, text=True).stdout
 
-        assert "Notice" in make(f"http://127.0.0.1:{silent.getsockname()[1]}", f"PYTHON={sys.executable}")
+        said = make(f"http://127.0.0.1:{silent.getsockname()[1]}", f"PYTHON={sys.executable}")
+        assert ("Notice" in said, "conflict" in said) == (True, False)
         assert installed() == [f"torch-{PINNED}.dist-info"]
         assert "pip install" not in make(cpu)
 

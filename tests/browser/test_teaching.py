@@ -139,6 +139,35 @@ def test_roster_assessment_three_learners_results_and_export(site, visit, teache
         steps.check_page(teacher)
 
 
+def test_a_double_tap_on_slow_wifi_joins_and_a_changed_label_is_explained(site, visit, teacher):
+    new_cohort(teacher, "Back row")
+    steps.press(teacher, "New assessment", "link")
+    teacher.get_by_label("Feedback").select_option("each")
+    steps.compose(teacher, {"Title": "Week 2"} | TEN_CLIPS)
+    phone = joined(visit(site, 390), steps.publish(teacher), "Di")
+    phone.get_by_label("Your email or student ID").fill("010")
+    slow = {"offline": False, "latency": 600, "downloadThroughput": -1, "uploadThroughput": -1}
+    (network := phone.context.new_cdp_session(phone)).send("Network.enable")
+    network.send("Network.emulateNetworkConditions", slow)
+    phone.get_by_role("button", name="Join").evaluate("(one) => { one.click(); setTimeout(() => one.click(), 300); }")
+    expect(phone.locator("h3")).to_contain_text("Week 2")
+    network.detach()
+
+    start(phone)
+    label = steps.truths(site, phone)[0]
+    first = "SELECT clip_id FROM attempts_question WHERE attempt_id = ? AND number = 1"
+    relabel = f"UPDATE sounds_clip SET label = ?, detail = ? WHERE id = ({first})"
+    ((detail,),) = steps.stored(site, f"SELECT detail FROM sounds_clip WHERE id = ({first})", steps.attempt_id(phone))
+    steps.stored(site, relabel, wrong(label), wrong(label), steps.attempt_id(phone))
+    steps.choose(phone, label)
+    expect(phone.locator("#other-label")).to_contain_text(f"You are graded against {label}")
+    steps.check_page(phone)
+    steps.press(teacher, "Clips", "link")
+    expect(teacher.locator("#items")).to_contain_text(f"Library: {wrong(label)}")
+    steps.check_page(teacher)
+    steps.stored(site, relabel, label, detail, steps.attempt_id(phone))  # the module's tests share the site
+
+
 def test_the_servers_time_and_play_count_rule(site, visit, teacher):
     new_cohort(teacher, "Limits")
     steps.press(teacher, "New assessment", "link")

@@ -68,6 +68,48 @@ def test_a_study_asks_too(educator):
     assert study.seats.count() == 2
 
 
+def without_reply(client, link, fields):
+    """The form arrives, and the browser keeps the cookies that it had."""
+    client.get(link)
+    sender = Client()
+    sender.cookies.load({name: one.value for name, one in client.cookies.items()})
+    assert sender.post(link, fields).status_code == 302
+    return who(sender)
+
+
+@pytest.mark.parametrize(
+    ("consent", "fields"),
+    [
+        ("", {"name": "Zoe", "known_as": "zoe@example.edu"}),
+        ("", {"name": "Zoe"}),
+        ("Agree?", {"agree": "on"}),
+    ],
+)
+def test_joining_again_after_a_lost_reply_gives_the_same_seat(educator, consent, fields):
+    cohort, phone = educator.cohorts.create(name="Hall", consent=consent), Client()
+    link, fields = f"/join/{cohort.code}/", fields | {"level": "student"}
+    first = without_reply(phone, link, fields)
+    assert phone.post(link, fields).url == "/assessments/"
+    assert who(phone) == first == str(cohort.seats.get().learner_id)
+
+
+@pytest.mark.parametrize("who_else", ["another browser", "another name", "much later", "after handing over"])
+def test_a_lost_reply_opens_the_seat_to_nobody_else(link, clock, who_else):
+    fields, computer = {"name": "Zoe", "known_as": "00123", "level": "student"}, Client()
+    without_reply(computer, link, fields)
+    if who_else == "another browser":
+        (computer := Client()).get(link)
+    elif who_else == "another name":
+        fields["name"] = "Ben"
+    elif who_else == "much later":
+        clock(minutes=16)
+    else:
+        computer.post(link, fields)
+        computer.post("/hand-over/", follow=True)
+    assert "Someone has joined with that email or ID" in computer.post(link, fields).text
+    assert who(computer) is None
+
+
 def test_an_account_left_signed_in_does_not_take_anothers_personal_link(cohort, link, learner):
     seat, computer = cohort.seats.get(name="Zoe Adams"), signed_in(learner)
     for fields in ({"level": "student"}, {"who": "other"}, {"level": "student"}):

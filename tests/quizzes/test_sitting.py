@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.utils import timezone
@@ -10,6 +10,7 @@ from django.utils import timezone
 from quizzes.assessments import grading
 from quizzes.attempts import results
 from quizzes.attempts.models import Answer, Attempt
+from quizzes.sounds.models import Clip
 from tests import factories
 from tests.factories import post, signed_in
 
@@ -90,6 +91,28 @@ def test_the_window_and_extra_time(cohort, educator, clock):
         f"/assessments/{ada.assessment.pk}/extra-time/", {"seat": cohort.seats.get().pk, "minutes": 15}
     )
     assert ada.answer(1).status_code == 201
+
+
+def test_a_learner_is_shown_their_own_closing_time_and_limit(cohort, educator):
+    ada = Sitter(cohort, closes_at=datetime(2099, 1, 5, 9, tzinfo=UTC), minutes=30)
+    ada.assessment.extra_times.create(seat=cohort.seats.get(), minutes=15)
+    assert "2099, 09:15 UTC · 45 min" in ada.client.get("/assessments/").text
+    assert "2099, 09:00 UTC · 30 min" in signed_in(educator).get(f"/assessments/{ada.assessment.pk}/").text
+
+
+def test_a_clip_relabelled_after_publishing_is_pointed_out_to_both(cohort, educator):
+    ada = Sitter(cohort, feedback="each")
+    ada.start()
+    assert ada.answer(1).json()["feedback"]["other_label"] == ""
+    question, page = ada.question(2), f"/assessments/{ada.assessment.pk}/clips/"
+    assert "Library:" not in signed_in(educator).get(page).text
+    Clip.objects.filter(pk=question.clip_id).update(label=(other := factories.wrong(question.label)), detail=other)
+    feedback = ada.answer(2).json()["feedback"]
+    assert (feedback["correct"], feedback["other_label"]) == (
+        True,
+        f"You are graded against {question.label}, but the library's label and marks say {other}.",
+    )
+    assert f"Library: {other}" in signed_in(educator).get(page).text
 
 
 def test_range_requests_and_repeats_are_one_play_and_a_reload_keeps_the_count(cohort, clock):
