@@ -31,6 +31,6 @@ def guest_with(receipt: str, cohort: Cohort) -> User | None:
     """Call it in a transaction: it waits for the first sending, if that is still being stored."""
     if not receipt:
         return None
-    sql.lock(cohort)
+    sql.lock_number(int(receipt[:15], 16))
     recent = User.objects.filter(GUEST, seats__cohort=cohort, joined_at__gt=timezone.now() - LIFETIME)
     return recent.filter(receipt=receipt).first()

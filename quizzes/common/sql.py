@@ -44,6 +44,12 @@ def lock(instance: Model) -> None:
         run(f"SELECT 1 FROM {instance._meta.db_table} WHERE id = %s FOR UPDATE", instance.pk)
 
 
+def lock_number(number: int) -> None:
+    """As `lock`, for something that has no row yet. The number must fit in 63 bits."""
+    if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
+        run("SELECT pg_advisory_xact_lock(%s)", number)
+
+
 def aware(moment: datetime | None) -> datetime | None:
     """SQLite keeps UTC without saying so."""
     return moment.replace(tzinfo=UTC) if moment and not moment.tzinfo else moment

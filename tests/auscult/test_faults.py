@@ -1,8 +1,10 @@
 """Things go wrong in processes that these tests start, and nothing is lost."""
 
 import itertools
+import re
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import psutil
@@ -11,7 +13,7 @@ import requests
 import soundfile
 
 from tests.browser.steps import stored
-from tests.people import Educator, Learner
+from tests.people import Educator, Learner, Visitor
 from tests.serving import Site, until
 
 
@@ -96,3 +98,19 @@ def test_the_disk_is_full(simulated_data):
         assert learner.answer(second).status_code == 201
         assert stored(site, "SELECT count(*) FROM attempts_answer") == [(2,)]
         assert stored(site, "PRAGMA integrity_check") == [("ok",)]
+
+
+def test_a_joining_form_sent_several_times_at_once_takes_one_seat(simulated_data, postgres_or_sqlite):
+    with Site(simulated_data, **postgres_or_sqlite) as site:
+        link, phone = Educator(site.url, site.output).set_assessment()[1], Visitor(site.url)
+        phone.get(link)
+
+        def send(_):
+            (tap := Visitor(site.url)).cookies = phone.cookies.copy()
+            page = tap.post(link, {"name": "Ada", "known_as": "007", "level": "student"})
+            return re.findall(r"/seat/[\w-]+/", page.text)[:1]
+
+        with ThreadPoolExecutor(6) as taps:
+            personal_links = list(taps.map(send, range(6)))
+    assert personal_links[0]
+    assert personal_links == personal_links[:1] * 6
