@@ -4,7 +4,7 @@ import io
 import os
 import subprocess
 import sys
-import tarfile
+import zipfile
 from pathlib import Path
 
 HERE = Path(__file__).parent.parent
@@ -12,9 +12,10 @@ COMMITS = {"0.1.0": "f063ef9"}
 
 
 def unpack(release: str, into: Path) -> Path:
-    packed = subprocess.run(["git", "archive", COMMITS[release]], cwd=HERE, check=True, capture_output=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-        archive.extractall(into / release, filter="data")
+    command = ["git", "archive", "--format", "zip", COMMITS[release]]
+    packed = subprocess.run(command, cwd=HERE, check=True, capture_output=True).stdout
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        archive.extractall(into / release)
     return into / release
 
 

@@ -21,6 +21,7 @@ from classifier.progress import unreported  # noqa: E402
 from quizzes.attempts.models import Answer  # noqa: E402
 from quizzes.curation import batches  # noqa: E402
 from quizzes.curation.models import Batch  # noqa: E402
+from quizzes.people.models import Strike  # noqa: E402
 from quizzes.sounds import filling, library  # noqa: E402
 
 
@@ -30,6 +31,7 @@ def fill() -> Any:
 
 
 def assessment(feedback: str) -> Any:
+    Strike.objects.all().delete()  # or a kept site would soon refuse more newcomers from this address
     made = history.assessment(8, feedback=feedback)
     return {"link": f"/join/{made.cohort.code}/", "assessment": str(made.pk)}
 
