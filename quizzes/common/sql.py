@@ -1,7 +1,7 @@
 """Runs hand-written SQL, for the requests that a whole class sends every few seconds.
 
 The ORM takes several times as long to build a query as the database takes to answer it. Elsewhere that does not
-matter, so nothing else uses this. The SQL must suit both SQLite and PostgreSQL.
+matter, so use the ORM there. The SQL must suit both SQLite and PostgreSQL.
 """
 
 from collections.abc import Callable, Sequence
